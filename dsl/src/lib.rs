@@ -1,0 +1,1 @@
+//! hdsl, a small typed language for planning heuristics.

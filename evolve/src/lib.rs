@@ -1,0 +1,1 @@
+//! Evolution of hdsl heuristics with language models.

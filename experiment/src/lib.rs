@@ -1,0 +1,1 @@
+//! Planning experiments: suites, limited runs, results and reports.

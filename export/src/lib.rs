@@ -1,0 +1,1 @@
+//! Export of hdsl programs as Scorpion and Fast Downward plugins.

@@ -1,0 +1,1 @@
+//! Compilation of hdsl programs to machine code.

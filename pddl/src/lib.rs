@@ -1,0 +1,3 @@
+//! A PDDL parser, checker and plan validator.
+
+pub mod task;

@@ -1,0 +1,3 @@
+//! The rplan command line.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Seeded random tasks and hdsl programs for rplan's tests.

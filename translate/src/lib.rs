@@ -1,0 +1,1 @@
+//! Translation of PDDL tasks to finite-domain tasks.
