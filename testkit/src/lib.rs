@@ -1,1 +1,3 @@
 //! Seeded random tasks and hdsl programs for rplan's tests.
+
+pub mod tasks;
