@@ -1,5 +1,7 @@
 //! Time and memory limits, and interruption, as one flag that hot loops can afford to read.
 
+use std::fs::File;
+use std::io::Read;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::time::{Duration, Instant};
@@ -97,8 +99,11 @@ impl Budget {
     }
 }
 
-fn resident_bytes() -> u64 {
-    let statm = std::fs::read_to_string("/proc/self/statm").unwrap_or_default();
-    let pages = statm.split(' ').nth(1).and_then(|pages| pages.parse::<u64>().ok());
+/// The resident memory of this process, or 0 where the system does not tell. It allocates nothing.
+pub fn resident_bytes() -> u64 {
+    let mut statm = [0; 128];
+    let length = File::open("/proc/self/statm").and_then(|mut file| file.read(&mut statm));
+    let text = str::from_utf8(&statm[..length.unwrap_or(0)]).unwrap_or_default();
+    let pages = text.split(' ').nth(1).and_then(|pages| pages.parse::<u64>().ok());
     pages.unwrap_or(0) * rustix::param::page_size() as u64
 }

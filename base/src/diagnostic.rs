@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-
+use crate::render::render;
 use crate::{Source, Span};
 
 /// How a diagnostic bears on the input.
@@ -61,29 +60,11 @@ impl Diagnostic {
         self.related.push((span, label.into()));
         self
     }
-
-    /// The part of a span to underline: its first line, within the text, on character boundaries.
-    fn underlined(&self, span: Span) -> std::ops::Range<usize> {
-        let text = self.source.text();
-        let start = text.floor_char_boundary(span.start as usize);
-        let end = text.ceil_char_boundary(span.end as usize).max(start);
-        start..text[start..end].find('\n').map_or(end, |length| start + length)
-    }
 }
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let level = if self.severity == Severity::Warning { Level::WARNING } else { Level::ERROR };
-        let related = self.related.iter().map(|(span, label)| {
-            AnnotationKind::Context.span(self.underlined(*span)).label(label.as_str())
-        });
-        let snippet = Snippet::source(self.source.text())
-            .path(self.source.name())
-            .annotation(AnnotationKind::Primary.span(self.underlined(self.span)))
-            .annotations(related);
-        let help = self.help.iter().map(|help| Level::HELP.message(help.as_str()));
-        let group = level.primary_title(self.message.as_str()).element(snippet).elements(help);
-        out.write_str(&Renderer::plain().render(&[group]))
+        out.write_str(&render(self))
     }
 }
 

@@ -4,17 +4,22 @@ mod budget;
 mod diagnostic;
 mod ids;
 mod jagged;
+mod lines;
 mod output;
+mod render;
 mod source;
 mod suggest;
+mod text;
 
-pub use budget::{Budget, Limits, Stop};
+pub use budget::{Budget, Limits, Stop, resident_bytes};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use ids::{Id, IdVec};
 pub use jagged::Jagged;
-pub use output::write_whole;
+pub use lines::Lines;
+pub use output::{check_writable, write_whole};
 pub use source::{Source, Span};
 pub use suggest::closest;
+pub use text::{FileError, decode_bytes};
 
 /// The project's hasher. fxhash is unmaintained, so only these aliases name it.
 pub type Hasher = fxhash::FxHasher;

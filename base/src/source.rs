@@ -1,13 +1,23 @@
 //! Input text, and positions in it.
 
+use std::fs::File;
+use std::io::Read;
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
+
+use crate::FileError;
+use crate::text::{Encoding, SAMPLE_BYTES};
 
 /// A named text. Clones share it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Source {
-    name: Arc<str>,
-    text: Arc<String>,
+pub struct Source(Arc<Content>);
+
+#[derive(Debug, PartialEq, Eq)]
+struct Content {
+    name: String,
+    text: String,
+    first_line: usize,
 }
 
 /// A range of bytes in a [`Source`].
@@ -20,24 +30,68 @@ pub struct Span {
 }
 
 impl Source {
+    /// The size of the largest file that is read whole. Its text fits a [`Span`] in any encoding.
+    pub const MAX_BYTES: u64 = 1 << 30;
+
     /// Wraps text that is already decoded. Messages show `name` as its file name.
     pub fn new(name: &str, text: impl Into<String>) -> Self {
-        Self { name: name.into(), text: Arc::new(text.into()) }
+        Self::excerpt(name, text.into(), 1)
+    }
+
+    /// Reads and [decodes](Self::decode) a file or a pipe.
+    pub fn read(path: &Path) -> Result<Self, FileError> {
+        let name = path.display().to_string();
+        let file = File::open(path).map_err(|cause| FileError::unreadable(&name, cause))?;
+        check_size(&name, file.metadata().map_or(0, |metadata| metadata.len()))?;
+        Self::from_reader(&name, file)
+    }
+
+    /// Decodes UTF-8, UTF-16, UTF-32 or a legacy code page, and turns every line end into `\n`.
+    pub fn decode(name: &str, bytes: Vec<u8>) -> Result<Self, FileError> {
+        check_size(name, bytes.len() as u64)?;
+        Ok(Self::new(name, Encoding::detect(name, &bytes)?.decode(bytes)))
     }
 
     /// The file name that messages show.
     pub fn name(&self) -> &str {
-        &self.name
+        &self.0.name
     }
 
     /// The whole text.
+    #[inline]
     pub fn text(&self) -> &str {
-        &self.text
+        &self.0.text
     }
 
     /// The line of a byte offset, from 1. It scans the text, so keep it out of loops.
     pub fn line(&self, offset: u32) -> usize {
-        1 + self.text.bytes().take(offset as usize).filter(|&byte| byte == b'\n').count()
+        let before = self.text().bytes().take(offset as usize);
+        self.0.first_line + before.filter(|&byte| byte == b'\n').count()
+    }
+
+    pub(crate) fn excerpt(name: &str, text: String, first_line: usize) -> Self {
+        Self(Arc::new(Content { name: name.to_owned(), text, first_line }))
+    }
+
+    pub(crate) fn from_reader(name: &str, mut input: impl Read) -> Result<Self, FileError> {
+        let mut bytes = Vec::new();
+        // The sample comes first, so that an endless device is refused at once.
+        for limit in [SAMPLE_BYTES as u64, Self::MAX_BYTES] {
+            let read = (&mut input).take(limit).read_to_end(&mut bytes);
+            let is_complete = read.map_err(|e| FileError::unreadable(name, e))? < limit as usize;
+            if is_complete {
+                break;
+            }
+            Encoding::detect(name, &bytes)?;
+        }
+        Self::decode(name, bytes)
+    }
+}
+
+fn check_size(name: &str, bytes: u64) -> Result<(), FileError> {
+    match bytes > Source::MAX_BYTES {
+        true => Err(FileError::unusable(name, "is larger than the limit of 1 GiB")),
+        false => Ok(()),
     }
 }
 
