@@ -10,6 +10,7 @@ mod render;
 mod source;
 mod suggest;
 mod text;
+mod units;
 
 pub use budget::{Budget, Limits, Stop, resident_bytes};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
@@ -20,6 +21,7 @@ pub use output::{check_writable, write_whole};
 pub use source::{Source, Span};
 pub use suggest::closest;
 pub use text::{FileError, decode_bytes};
+pub use units::{parse_duration, parse_size};
 
 /// The project's hasher. fxhash is unmaintained, so only these aliases name it.
 pub type Hasher = fxhash::FxHasher;

@@ -82,7 +82,8 @@ impl Destination {
 }
 
 fn standard_stream(wanted: &Metadata) -> Option<File> {
-    let copies = [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
+    let copies =
+        [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
     copies.into_iter().flatten().map(File::from).find(|stream| {
         stream.metadata().is_ok_and(|it| (it.dev(), it.ino()) == (wanted.dev(), wanted.ino()))
     })

@@ -31,7 +31,8 @@ pub(crate) fn render(diagnostic: &Diagnostic) -> String {
             notes.push(format!("line {}: {}", source.line(span.start), printable(label)));
         }
     }
-    let local = |place: &Range<usize>| place.start - shown.start..place.end.min(shown.end) - shown.start;
+    let local =
+        |place: &Range<usize>| place.start - shown.start..place.end.min(shown.end) - shown.start;
     let snippet = Snippet::source(&text[shown.clone()])
         .path(name.as_str())
         .line_start(source.line(shown.start as u32))
@@ -39,7 +40,8 @@ pub(crate) fn render(diagnostic: &Diagnostic) -> String {
         .annotations(labels.iter().map(|(place, label)| {
             AnnotationKind::Context.span(local(place)).label(label.as_str())
         }));
-    let level = if diagnostic.severity == Severity::Warning { Level::WARNING } else { Level::ERROR };
+    let level =
+        if diagnostic.severity == Severity::Warning { Level::WARNING } else { Level::ERROR };
     let group = level
         .primary_title(printable(&diagnostic.message))
         .element(snippet)
@@ -48,8 +50,10 @@ pub(crate) fn render(diagnostic: &Diagnostic) -> String {
     let rendered = Renderer::plain().term_width(MAX_LINE_BYTES * 16).render(&[group]);
 
     // The renderer counts columns from the start of the excerpt, which may be inside the line.
-    let (line, line_start) = (source.line(primary.start as u32), line_around(text, primary.start).start);
-    let location = |from: usize| format!(":{line}:{}\n", text[from..primary.start].chars().count() + 1);
+    let (line, line_start) =
+        (source.line(primary.start as u32), line_around(text, primary.start).start);
+    let location =
+        |from: usize| format!(":{line}:{}\n", text[from..primary.start].chars().count() + 1);
     match line_start < shown.start {
         true => rendered.replacen(&location(shown.start), &location(line_start), 1),
         false => rendered,

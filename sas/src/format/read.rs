@@ -85,7 +85,8 @@ impl Reader<'_> {
         self.input.keyword("begin_version")?;
         let version = self.input.number_line("the version", 0..=MAX_NUMBER)?;
         if version != VERSION {
-            let message = format!("this is a version {version} file; rplan reads version {VERSION}");
+            let message =
+                format!("this is a version {version} file; rplan reads version {VERSION}");
             return Err(self.input.error(message));
         }
         self.input.keyword("end_version")?;
@@ -100,7 +101,9 @@ impl Reader<'_> {
         let layer = u32::try_from(self.input.number_line("an axiom layer", -1..=MAX_LAYER)?).ok();
         let size = self.input.number_line("the number of values", 1..=MAX_NUMBER)?;
         if layer.is_some() && size != 2 {
-            return Err(self.input.error(format!("derived variable `{name}` must have two values")));
+            return Err(self
+                .input
+                .error(format!("derived variable `{name}` must have two values")));
         }
         let mut values = Vec::new();
         for _ in 0..size {
@@ -108,7 +111,9 @@ impl Reader<'_> {
             let value = self.input.name("a value's name")?;
             if value == "end_variable" {
                 let found = values.len();
-                return Err(self.input.error(format!("`{name}` lists {found} of its {size} values")));
+                return Err(self
+                    .input
+                    .error(format!("`{name}` lists {found} of its {size} values")));
             }
             values.push(value);
         }
@@ -214,7 +219,9 @@ impl Reader<'_> {
         let (var, _, effect) = self.change()?;
         if self.task.variables.layer(var).is_none() {
             let name = self.task.variables.name(var);
-            return Err(self.input.error(format!("an axiom changes `{name}`, which is not derived")));
+            return Err(self
+                .input
+                .error(format!("an axiom changes `{name}`, which is not derived")));
         }
         if effect != self.task.initial[var.index()] {
             conditions.iter().try_for_each(|&condition| self.check_layers(condition, var))?;
@@ -244,7 +251,8 @@ impl Reader<'_> {
     #[inline]
     fn require(&mut self, fact: Fact, owner: &str) -> Result<bool> {
         let var = self.task.variables.var(fact);
-        let (condition, earlier) = std::mem::replace(&mut self.required[var], (self.condition, fact));
+        let (condition, earlier) =
+            std::mem::replace(&mut self.required[var], (self.condition, fact));
         if condition == self.condition && earlier != fact {
             let name = self.task.variables.name(var);
             return Err(self.input.error(format!("{owner} requires two values of `{name}`")));
@@ -282,7 +290,8 @@ impl Reader<'_> {
 
     #[inline]
     fn value(&mut self, var: Var) -> Result<Fact> {
-        let value = self.input.number("a value", 0..=i64::from(self.task.variables.size(var)) - 1)?;
+        let value =
+            self.input.number("a value", 0..=i64::from(self.task.variables.size(var)) - 1)?;
         Ok(self.task.variables.fact(var, value as u32))
     }
 
@@ -290,7 +299,9 @@ impl Reader<'_> {
     fn count_item(&mut self) -> Result<()> {
         self.items += 1;
         match self.items > MAX_ITEMS {
-            true => Err(self.input.unsupported("the file lists more than the limit of 4 billion facts")),
+            true => {
+                Err(self.input.unsupported("the file lists more than the limit of 4 billion facts"))
+            }
             false => Ok(()),
         }
     }

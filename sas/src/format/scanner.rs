@@ -120,8 +120,10 @@ impl<'a> Scanner<'a> {
     #[cold]
     fn expected(&self, what: &str) -> ReadError {
         let word = decode_bytes(&self.lines.line()[self.word.clone()]);
-        let found = if word.is_empty() { "the end of the line".into() } else { format!("`{word}`") };
-        let mut error = self.diagnostic(self.word.clone(), format!("expected {what}, found {found}"));
+        let found =
+            if word.is_empty() { "the end of the line".into() } else { format!("`{word}`") };
+        let mut error =
+            self.diagnostic(self.word.clone(), format!("expected {what}, found {found}"));
         if what == "`begin_version`" && word.starts_with(['(', ';']) {
             error = error.with_help("this looks like PDDL, which takes two files: DOMAIN PROBLEM");
         } else if word.starts_with("begin_") || word.starts_with("end_") {
