@@ -1,0 +1,6 @@
+//! Tests of the public interface.
+
+mod budget;
+mod diagnostic;
+mod output;
+mod text;
