@@ -13,6 +13,12 @@ pub trait Heuristic {
     /// Announces the states that eager search evaluates next, so that they can be computed together.
     fn prepare(&mut self, _batch: &Batch<'_>) {}
 
+    /// How many states it computes at the price of one, or 0. A search may then pad its batches
+    /// to a multiple of that with states that it expects to evaluate soon.
+    fn lookahead(&self) -> usize {
+        0
+    }
+
     /// Estimates one state.
     fn evaluate(&mut self, request: Request<'_>) -> Result<Estimate, HeuristicError>;
 
@@ -45,6 +51,8 @@ pub struct Origin {
 }
 
 /// A parent and its new successors, in the order of their evaluation.
+///
+/// For a heuristic with [`lookahead`](Heuristic::lookahead), other states may follow those.
 #[derive(Clone, Copy, Debug)]
 pub struct Batch<'a> {
     /// The expanded state.
