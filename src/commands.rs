@@ -1,8 +1,11 @@
 //! The commands, one module each. Each has clap's `Args`, and a `run` that validates them and acts.
 
+mod bench;
 mod completions;
+mod report;
 mod show;
 mod validate;
+mod worker;
 
 use clap::Subcommand;
 
@@ -14,6 +17,12 @@ pub(crate) enum Command {
     Validate(validate::Args),
     /// List the shipped heuristics, or print the source of one
     Show(show::Args),
+    /// Compare heuristics and planners on a suite of tasks
+    Bench(Box<bench::Args>),
+    /// Print an experiment's coverage, and write its page and plots
+    Report(report::Args),
+    #[command(hide = true)]
+    Worker(worker::Args),
     /// Print the completion script for a shell
     Completions(completions::Args),
 }
@@ -23,6 +32,9 @@ impl Command {
         match self {
             Self::Validate(args) => validate::run(args),
             Self::Show(args) => show::run(args),
+            Self::Bench(args) => bench::run(*args),
+            Self::Report(args) => report::run(args),
+            Self::Worker(args) => worker::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }
