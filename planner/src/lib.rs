@@ -1,9 +1,11 @@
 //! State-space search for finite-domain planning tasks.
 //!
 //! [`search`] runs eager or lazy greedy best-first search or A*, guided by any [`Heuristic`].
-//! [`shorten`] removes needless steps from a plan.
+//! [`shorten`] removes needless steps from a plan. [`relax`] has fast kernels for the delete
+//! relaxation, on which heuristics can build.
 
 mod heuristic;
+pub mod relax;
 mod search;
 mod segmented;
 mod shorten;

@@ -3,9 +3,13 @@
 //! Operators are drawn along a random walk, so each is applicable somewhere and long chains of them
 //! exist. The goal usually comes from the walk's last state, which makes the task solvable.
 
+mod workshop;
+
 use fastrand::Rng;
 use rplan_base::Id;
 use rplan_sas::{EffectSpec, Fact, Op, Task, Var};
+
+pub use self::workshop::workshop;
 
 /// What a random task may contain.
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +58,19 @@ impl Shape {
             huge_costs: rng.u32(..4) == 0,
             conditional_effects: rng.u32(..3) == 0,
             axioms: rng.u32(..3) == 0,
+        }
+    }
+
+    fn cost(self, rng: &mut Rng) -> u32 {
+        const HUGE: [u32; 7] = [250, 9_000, 32_765, 65_533, 33_333_333, 99_999_998, 0x7fff_fffc];
+        if self.zero_costs && rng.u32(..5) < 2 {
+            0
+        } else if self.huge_costs && rng.u32(..3) == 0 {
+            HUGE[rng.usize(..HUGE.len())] + rng.u32(..4)
+        } else if self.varied_costs {
+            rng.u32(1..=9)
+        } else {
+            1
         }
     }
 }
@@ -192,7 +209,7 @@ impl Builder {
             pre: *pre,
             post: *post,
         });
-        let cost = self.cost();
+        let cost = self.shape.cost(&mut self.rng);
         self.task.operators.push(&prevail, specs, cost)
     }
 
@@ -202,19 +219,6 @@ impl Builder {
         for var in self.some_variables(count, |_| true) {
             let fact = if is_reached { end[var.index()] } else { self.any_value(var) };
             self.task.goal.push(fact);
-        }
-    }
-
-    fn cost(&mut self) -> u32 {
-        const HUGE: [u32; 7] = [250, 9_000, 32_765, 65_533, 33_333_333, 99_999_998, 0x7fff_fffc];
-        if self.shape.zero_costs && self.rng.u32(..5) < 2 {
-            0
-        } else if self.shape.huge_costs && self.rng.u32(..3) == 0 {
-            HUGE[self.rng.usize(..HUGE.len())] + self.rng.u32(..4)
-        } else if self.shape.varied_costs {
-            self.rng.u32(1..=9)
-        } else {
-            1
         }
     }
 

@@ -1,5 +1,7 @@
 //! The searches and kernels against plain reference implementations, on seeded random tasks.
 
+mod definition;
+mod kernels;
 mod limits;
 mod reference;
 mod searches;
