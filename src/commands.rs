@@ -4,6 +4,7 @@ mod bench;
 mod completions;
 mod report;
 mod show;
+mod translate;
 mod validate;
 mod worker;
 
@@ -13,6 +14,8 @@ use crate::exit::Result;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
+    /// Translate a PDDL task to a SAS file
+    Translate(translate::Args),
     /// Check a plan against a PDDL task
     Validate(validate::Args),
     /// List the shipped heuristics, or print the source of one
@@ -30,6 +33,7 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn run(self) -> Result {
         match self {
+            Self::Translate(args) => translate::run(args),
             Self::Validate(args) => validate::run(args),
             Self::Show(args) => show::run(args),
             Self::Bench(args) => bench::run(*args),

@@ -5,6 +5,7 @@ mod console;
 mod exit;
 mod heuristics;
 mod pddl;
+mod run;
 mod signals;
 
 use std::process::ExitCode;
