@@ -1,0 +1,51 @@
+//! The standard library's sources, each parsed at most once in a process.
+
+use std::sync::{Arc, OnceLock};
+
+use rplan_base::{Diagnostic, Source};
+
+use crate::syntax::{self, ast};
+
+macro_rules! modules {
+    ($($name:literal,)*) => {
+        &[$(($name, include_str!(concat!("../std/", $name, ".hdsl")))),*]
+    };
+}
+
+/// Each module's name and text.
+#[rustfmt::skip]
+pub(crate) const MODULES: &[(&str, &str)] = modules![
+    "core",
+    "collections",
+];
+
+/// The modules whose public items need no prefix.
+pub(crate) const PRELUDE: [&str; 2] = ["core", "collections"];
+/// The items of `collections`, which is parsed only for a program that names one.
+pub(crate) const COLLECTIONS: [&str; 5] = ["BitSet", "HashMap", "HashSet", "PriorityQueue", "VecDeque"];
+
+#[derive(Clone)]
+pub(crate) struct Parsed {
+    pub(crate) source: Source,
+    pub(crate) file: Arc<ast::File>,
+    pub(crate) errors: Vec<Diagnostic>,
+}
+
+impl Parsed {
+    pub(crate) fn new(source: Source) -> Self {
+        let (file, errors) = syntax::parse(&source);
+        Self { source, file: Arc::new(file.unwrap_or_default()), errors }
+    }
+}
+
+pub(crate) fn parse(name: &str) -> Option<Parsed> {
+    static CACHE: [OnceLock<Parsed>; MODULES.len()] = [const { OnceLock::new() }; MODULES.len()];
+    let position = MODULES.iter().position(|module| module.0 == name)?;
+    let parse = || Parsed::new(Source::new(&format!("std/{name}.hdsl"), MODULES[position].1));
+    Some(CACHE[position].get_or_init(parse).clone())
+}
+
+/// The name and source text of each module of the standard library.
+pub fn library_modules() -> impl Iterator<Item = (&'static str, &'static str)> {
+    MODULES.iter().copied()
+}
