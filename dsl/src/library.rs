@@ -12,7 +12,7 @@ macro_rules! modules {
     };
 }
 
-/// Each module's name and text.
+/// Each module's path under `std/`, and its text. Only the library can use one in a folder.
 #[rustfmt::skip]
 pub(crate) const MODULES: &[(&str, &str)] = modules![
     "core",
@@ -22,7 +22,8 @@ pub(crate) const MODULES: &[(&str, &str)] = modules![
 /// The modules whose public items need no prefix.
 pub(crate) const PRELUDE: [&str; 2] = ["core", "collections"];
 /// The items of `collections`, which is parsed only for a program that names one.
-pub(crate) const COLLECTIONS: [&str; 5] = ["BitSet", "HashMap", "HashSet", "PriorityQueue", "VecDeque"];
+pub(crate) const COLLECTIONS: [&str; 5] =
+    ["BitSet", "HashMap", "HashSet", "PriorityQueue", "VecDeque"];
 
 #[derive(Clone)]
 pub(crate) struct Parsed {
@@ -40,12 +41,18 @@ impl Parsed {
 
 pub(crate) fn parse(name: &str) -> Option<Parsed> {
     static CACHE: [OnceLock<Parsed>; MODULES.len()] = [const { OnceLock::new() }; MODULES.len()];
-    let position = MODULES.iter().position(|module| module.0 == name)?;
-    let parse = || Parsed::new(Source::new(&format!("std/{name}.hdsl"), MODULES[position].1));
+    let position = module_names().position(|known| known == name)?;
+    let (path, text) = MODULES[position];
+    let parse = || Parsed::new(Source::new(&format!("std/{path}.hdsl"), text));
     Some(CACHE[position].get_or_init(parse).clone())
 }
 
-/// The name and source text of each module of the standard library.
+/// Every module's name, which is the last part of its path.
+pub(crate) fn module_names() -> impl Iterator<Item = &'static str> {
+    MODULES.iter().map(|&(path, _)| path.rsplit_once('/').map_or(path, |parts| parts.1))
+}
+
+/// The name and source text of each library module that a program can `use`.
 pub fn library_modules() -> impl Iterator<Item = (&'static str, &'static str)> {
-    MODULES.iter().copied()
+    MODULES.iter().copied().filter(|(path, _)| !path.contains('/') && !PRELUDE.contains(path))
 }

@@ -1,3 +1,4 @@
 //! Seeded random tasks and hdsl programs for rplan's tests.
 
+pub mod programs;
 pub mod tasks;

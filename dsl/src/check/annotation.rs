@@ -178,9 +178,17 @@ impl Checker {
         Signature { context, owner, parameters, result }
     }
 
-    pub(super) fn field_type(&mut self, id: StructId, arguments: &[TypeId], field: usize) -> TypeId {
+    pub(super) fn field_type(
+        &mut self,
+        id: StructId,
+        arguments: &[TypeId],
+        field: usize,
+    ) -> TypeId {
         let (module, syntax) = (self.structs[id].module, self.structs[id].syntax.clone());
-        self.resolve_type(&Context::new(module, &syntax.generics, arguments), &syntax.fields[field].ty)
+        self.resolve_type(
+            &Context::new(module, &syntax.generics, arguments),
+            &syntax.fields[field].ty,
+        )
     }
 
     /// Whether a type is copied freely, if that is known yet.
@@ -212,7 +220,8 @@ impl Checker {
         let Term::Known(head, arguments) = self.infer.term(ty) else { return "_".into() };
         let Some(rest) = fuel.checked_sub(1) else { return "..".into() };
         *fuel = rest;
-        let arguments: Vec<String> = arguments.iter().map(|&ty| self.show_within(ty, fuel)).collect();
+        let arguments: Vec<String> =
+            arguments.iter().map(|&ty| self.show_within(ty, fuel)).collect();
         let name = match head {
             Head::Unit | Head::Tuple => return format!("({})", arguments.join(", ")),
             Head::Struct(id) => &self.structs[*id].syntax.name.text,

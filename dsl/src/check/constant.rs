@@ -34,7 +34,8 @@ impl Checker {
         }
         self.constants[id].evaluation = Evaluation::Running;
         self.constant_depth += 1;
-        self.constants[id].evaluation = self.evaluate(module, &syntax).unwrap_or(Evaluation::Failed);
+        self.constants[id].evaluation =
+            self.evaluate(module, &syntax).unwrap_or(Evaluation::Failed);
         self.constant_depth -= 1;
         self.constant_value(id)
     }
@@ -45,7 +46,9 @@ impl Checker {
             None => self.infer.open(),
         };
         let value = self.fold(module, &syntax.value, ty)?;
-        let Some(range) = &syntax.range else { return Some(Evaluation::Done { value, range: None }) };
+        let Some(range) = &syntax.range else {
+            return Some(Evaluation::Done { value, range: None });
+        };
         let ast::ExprKind::Range { start, end, inclusive } = &range.kind else {
             self.report(module, range.span, problem("this is no range", "write it as `0..=8`"));
             return None;
@@ -55,7 +58,9 @@ impl Checker {
             bounds => bounds,
         };
         let refusal = match value {
-            Literal::Bool(_) => problem("a `param` is an `int` or a `float`", "use an `int` in `0..=1`"),
+            Literal::Bool(_) => {
+                problem("a `param` is an `int` or a `float`", "use an `int` in `0..=1`")
+            }
             _ if low <= value && value <= high => {
                 return Some(Evaluation::Done { value, range: Some((low, high)) });
             }
@@ -71,7 +76,8 @@ impl Checker {
         if self.errors.len() > known_errors || self.infer.is_error(checked.ty) {
             return None;
         }
-        let value = fold(&checked).filter(|value| !matches!(value, Literal::Float(x) if !x.is_finite()));
+        let value =
+            fold(&checked).filter(|value| !matches!(value, Literal::Float(x) if !x.is_finite()));
         if value.is_none() {
             let help = "for anything else use a top-level `let`, which runs once per task";
             let message = "a constant must be a finite number or a `bool`, computed from literals";

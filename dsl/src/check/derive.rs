@@ -34,12 +34,18 @@ impl Checker {
             Type::Option(_) => Shape::Optional,
             Type::Vec(_) | Type::Facts | Type::Ids(_) => Shape::Sequence(String::new()),
             Type::Table(key, _) => Shape::Sequence(format!(" as {key}")),
-            Type::Tuple(fields) => Shape::Fields((0..fields.len()).map(|i| i.to_string()).collect()),
-            Type::Struct(record) => Shape::Fields(record.fields.iter().map(|f| f.name.clone()).collect()),
+            Type::Tuple(fields) => {
+                Shape::Fields((0..fields.len()).map(|i| i.to_string()).collect())
+            }
+            Type::Struct(record) => {
+                Shape::Fields(record.fields.iter().map(|f| f.name.clone()).collect())
+            }
         };
         let (name, text) = match derived {
             Derived::Equal => ("equal", format!("(a: &T, b: &T) -> bool {{ {} }}", equal(&shape))),
-            Derived::Compare => ("order", format!("(a: &T, b: &T) -> int {{ {} }}", compare(&shape))),
+            Derived::Compare => {
+                ("order", format!("(a: &T, b: &T) -> int {{ {} }}", compare(&shape)))
+            }
             Derived::Hash => ("hash_of", format!("(a: &T) -> int {{ {} }}", hash(&shape))),
         };
         let source = Source::new("derived", format!("fn {name}<T>{text}"));

@@ -53,13 +53,20 @@ impl Checker {
         let (state, int) = (self.state_type(), self.infer.of(Head::Int));
         let lent_state = (state, &[Mode::Shared][..]);
         if self.own_function("path_start").or(self.own_function("path_step")).is_none() {
-            let help = "write `fn eval(s: State) -> int`; path data needs `path_start` and `path_step`";
-            return Some(Entries { eval: self.entry("eval", &[lent_state], int, help)?, path: None });
+            let help =
+                "write `fn eval(s: State) -> int`; path data needs `path_start` and `path_step`";
+            return Some(Entries {
+                eval: self.entry("eval", &[lent_state], int, help)?,
+                path: None,
+            });
         }
         let (data, op) = (self.infer.open(), self.infer.of(Head::Id(IdKind::Op)));
-        let start = self.entry("path_start", &[lent_state], data, "write `fn path_start(s: State) -> T`");
+        let start =
+            self.entry("path_start", &[lent_state], data, "write `fn path_start(s: State) -> T`");
         let modes: &[Mode] = match self.is_copied(data) {
-            Some(true) if self.prelude_struct(data).is_none() => &[Mode::Mutable, Mode::Shared, Mode::Value],
+            Some(true) if self.prelude_struct(data).is_none() => {
+                &[Mode::Mutable, Mode::Shared, Mode::Value]
+            }
             _ => &[Mode::Mutable, Mode::Shared],
         };
         let name = self.show(data);

@@ -11,8 +11,8 @@ use super::{Callee, Checker, Instance, problem};
 use crate::MAX_FUNCTIONS;
 use crate::ir::{
     Argument, Block, Constant, ConstantId, Expr, ExprKind, Function, FunctionId, Global, GlobalId,
-    Mode, Module, ModuleId, NodeMut, PathData, Place, Program, Projection, Root, Stmt, StmtKind, Type,
-    TypeId,
+    Mode, Module, ModuleId, NodeMut, PathData, Place, Program, Projection, Root, Stmt, StmtKind,
+    Type, TypeId,
 };
 
 const PROGRAM: ModuleId = ModuleId::PROGRAM;
@@ -43,11 +43,17 @@ impl Checker {
         self.check_items();
         let entries = self.entries();
         let is_root = |module: ModuleId| whole_library || module == PROGRAM;
-        let decls = self.decls.entries().filter(|(_, d)| is_root(d.module) && d.syntax.generics.is_empty());
+        let decls =
+            self.decls.entries().filter(|(_, d)| is_root(d.module) && d.syntax.generics.is_empty());
         let mut roots: Vec<Callee> = decls.map(|(id, _)| Callee::Declared(id)).collect();
         roots.insert(0, Callee::Setup);
-        let checked = roots.iter().filter_map(|&root| Some((root, Body::check(&mut self, root, &[])?))).collect();
-        let Some(entries) = entries.filter(|_| self.errors.is_empty()) else { return Err(self.errors) };
+        let checked = roots
+            .iter()
+            .filter_map(|&root| Some((root, Body::check(&mut self, root, &[])?)))
+            .collect();
+        let Some(entries) = entries.filter(|_| self.errors.is_empty()) else {
+            return Err(self.errors);
+        };
         let globals = self.globals.entries().filter(|(_, g)| whole_library && g.module != PROGRAM);
         roots.extend(globals.map(|(id, _)| Callee::Initializer(id)));
         let program = Finisher {
@@ -111,7 +117,11 @@ impl Finisher<'_> {
         while self.functions.len() < self.instances.len() {
             if self.instances.len() > MAX_FUNCTIONS {
                 let message = format!("the program needs more than {MAX_FUNCTIONS} functions");
-                return self.checker.report(PROGRAM, Span::default(), problem(message, "shorten it"));
+                return self.checker.report(
+                    PROGRAM,
+                    Span::default(),
+                    problem(message, "shorten it"),
+                );
             }
             let instance = self.instances[FunctionId::new(self.functions.len())].clone();
             // After an error, the types that a library function would get may be wrong.
@@ -135,7 +145,8 @@ impl Finisher<'_> {
             callee => callee,
         };
         self.checker.blame = instance.blame.filter(|_| !instance.arguments.is_empty());
-        Body::check(self.checker, callee, &instance.arguments).filter(|_| self.checker.errors.is_empty())
+        Body::check(self.checker, callee, &instance.arguments)
+            .filter(|_| self.checker.errors.is_empty())
     }
 
     fn function(&mut self, mut function: Function) -> Function {
@@ -148,7 +159,10 @@ impl Finisher<'_> {
         function.owner = function.owner.map(|owner| self.ty(owner, function.span));
         for local in function.locals.as_mut_slice() {
             local.ty = self.value_type(local.ty, function.span);
-            if local.mode == Mode::Shared && !self.has_bad_type && self.layouts.types.is_plain(local.ty) {
+            if local.mode == Mode::Shared
+                && !self.has_bad_type
+                && self.layouts.types.is_plain(local.ty)
+            {
                 local.mode = Mode::Value;
             }
         }
@@ -216,9 +230,12 @@ impl Finisher<'_> {
     fn expr(&mut self, expr: &mut Expr) {
         let is_state = self.checker.prelude_struct(expr.ty) == Some("State");
         expr.ty = self.ty(expr.ty, expr.span);
-        let is_plain = |this: &Self, ty: TypeId| this.has_bad_type || this.layouts.types.is_plain(ty);
+        let is_plain =
+            |this: &Self, ty: TypeId| this.has_bad_type || this.layouts.types.is_plain(ty);
         expr.kind = match std::mem::replace(&mut expr.kind, ExprKind::None) {
-            ExprKind::Move(place) if is_state || is_plain(self, place.ty) || is_in_temporary(&place) => {
+            ExprKind::Move(place)
+                if is_state || is_plain(self, place.ty) || is_in_temporary(&place) =>
+            {
                 ExprKind::Copy(place)
             }
             ExprKind::Constant(id, value) => ExprKind::Constant(self.constant(id), value),
@@ -226,7 +243,9 @@ impl Finisher<'_> {
                 let instance = self.checker.instances[call].clone();
                 let modes = self.checker.parameter_modes(&instance, arguments.len());
                 let pass = |(argument, mode): (Argument, Mode)| match argument {
-                    Argument::Reference(place) if mode == Mode::Shared && is_plain(self, place.ty) => {
+                    Argument::Reference(place)
+                        if mode == Mode::Shared && is_plain(self, place.ty) =>
+                    {
                         Argument::Value(copy(place))
                     }
                     other => other,
@@ -242,7 +261,8 @@ impl Finisher<'_> {
     fn tidy(&self, block: &mut Block) {
         let as_stmt = |expr: Expr| Stmt { span: expr.span, kind: StmtKind::Expr(expr) };
         let last = block.value.take_if(|value| self.is_unit(value.ty)).map(|value| as_stmt(*value));
-        let declares = |block: &Block| block.stmts.iter().any(|s| matches!(s.kind, StmtKind::Let(..)));
+        let declares =
+            |block: &Block| block.stmts.iter().any(|s| matches!(s.kind, StmtKind::Let(..)));
         for Stmt { kind, span } in std::mem::take(&mut block.stmts).into_iter().chain(last) {
             match kind {
                 StmtKind::Expr(Expr { kind: ExprKind::Block(inner), .. })
@@ -251,7 +271,9 @@ impl Finisher<'_> {
                     block.stmts.extend(inner.stmts);
                 }
                 StmtKind::Return(Some(value)) if self.is_unit(value.ty) => {
-                    block.stmts.extend([as_stmt(value), Stmt { kind: StmtKind::Return(None), span }]);
+                    block
+                        .stmts
+                        .extend([as_stmt(value), Stmt { kind: StmtKind::Return(None), span }]);
                 }
                 kind => block.stmts.push(Stmt { kind, span }),
             }
@@ -280,7 +302,14 @@ impl Finisher<'_> {
         *self.constant_ids.entry(id).or_insert_with(|| {
             let (name, span) = (decl.syntax.name.text.clone(), decl.syntax.span);
             let value_span = decl.syntax.value.span;
-            self.constants.push(Constant { name, module: decl.module, span, value, value_span, range })
+            self.constants.push(Constant {
+                name,
+                module: decl.module,
+                span,
+                value,
+                value_span,
+                range,
+            })
         })
     }
 }

@@ -15,13 +15,17 @@ pub(super) fn choice(name: &str, known: &[&str], lead: &str) -> String {
 
 pub(super) fn for_type(name: &str) -> Option<&'static str> {
     Some(match name {
-        "i8" | "i16" | "i32" | "i128" | "isize" | "u8" | "u16" | "u32" | "u64" | "u128" | "long"
-        | "unsigned" | "size_t" | "Int" => "write `int`, the only integer type (64 bits, signed)",
+        "i8" | "i16" | "i32" | "i128" | "isize" | "u8" | "u16" | "u32" | "u64" | "u128"
+        | "long" | "unsigned" | "size_t" | "Int" => {
+            "write `int`, the only integer type (64 bits, signed)"
+        }
         "f32" | "double" | "Float" => "write `float`",
         "BinaryHeap" | "Reverse" | "priority_queue" | "Heap" | "heapq" => {
             "use `PriorityQueue<T>`: `push(priority, x)`, and `pop()` gives the least `(priority, x)`"
         }
-        "BTreeMap" | "Map" | "map" | "dict" | "unordered_map" => "use `HashMap<K, V>` or `Table<K, T>`",
+        "BTreeMap" | "Map" | "map" | "dict" | "unordered_map" => {
+            "use `HashMap<K, V>` or `Table<K, T>`"
+        }
         "BTreeSet" | "Set" | "set" | "unordered_set" => "use `BitSet<K>` or `HashSet<K>`",
         "vector" | "list" | "List" | "Array" | "Stack" => "use `Vec<T>`",
         "Queue" | "queue" | "deque" => "use `VecDeque<T>`",
@@ -53,7 +57,9 @@ pub(super) fn for_value(name: &str) -> Option<&'static str> {
         "sqrt" | "floor" | "ceil" | "round" | "exp" | "log" | "ln" | "log2" | "pow" => {
             "these are methods: `x.sqrt()`, `x.ln()`, `n.pow(2)`"
         }
-        "print" | "println" | "eprintln" | "printf" | "dbg" | "cout" => "hdsl has no output: remove it",
+        "print" | "println" | "eprintln" | "printf" | "dbg" | "cout" => {
+            "hdsl has no output: remove it"
+        }
         "debug_assert" | "assert_eq" => "write `assert(test)`",
         "rand" | "random" => "hdsl has no randomness: use `hash(s)` or `hash((a, b))`",
         "take" | "replace" => "use `swap(&mut a, &mut b)` or `.clone()`",

@@ -43,10 +43,6 @@ pub(super) struct Inference {
 }
 
 impl Head {
-    pub(super) fn is_number(self) -> bool {
-        matches!(self, Self::Int | Self::Float)
-    }
-
     pub(super) fn is_scalar(self) -> bool {
         matches!(self, Self::Bool | Self::Int | Self::Float | Self::Id(_))
     }

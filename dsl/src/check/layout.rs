@@ -24,7 +24,12 @@ impl Layouts {
         self.lower_at(checker, ty, 0)
     }
 
-    fn lower_at(&mut self, checker: &mut Checker, ty: TypeId, depth: usize) -> Result<TypeId, Problem> {
+    fn lower_at(
+        &mut self,
+        checker: &mut Checker,
+        ty: TypeId,
+        depth: usize,
+    ) -> Result<TypeId, Problem> {
         let root = checker.infer.root(ty);
         if let Some(&known) = self.by_inferred.get(&root) {
             return Ok(known);
@@ -45,7 +50,12 @@ impl Layouts {
         Ok(lowered)
     }
 
-    fn lower_part(&mut self, checker: &mut Checker, ty: TypeId, depth: usize) -> Result<TypeId, Problem> {
+    fn lower_part(
+        &mut self,
+        checker: &mut Checker,
+        ty: TypeId,
+        depth: usize,
+    ) -> Result<TypeId, Problem> {
         if depth >= MAX_TYPE_DEPTH {
             return Err(too_large());
         }
@@ -72,7 +82,10 @@ impl Layouts {
     fn key(&self, ty: TypeId) -> Result<IdKind, Problem> {
         let Type::Id(kind) = self.types[ty] else {
             let message = format!("a `Table` cannot have keys of type `{}`", self.types.name(ty));
-            return Err(problem(message, "its keys are `Var`, `Fact`, `Op` or `Axiom`; else use a `Vec` or a `HashMap`"));
+            return Err(problem(
+                message,
+                "its keys are `Var`, `Fact`, `Op` or `Axiom`; else use a `Vec` or a `HashMap`",
+            ));
         };
         Ok(kind)
     }
@@ -107,14 +120,16 @@ impl Layouts {
         self.open_structs.pop();
         let parts: Vec<TypeId> = fields.iter().map(|field| field.ty).collect();
         let (name, span) = (syntax.name.text.clone(), syntax.span);
-        let lowered = self.intern(Type::Struct(Struct { name, module, span, arguments, fields }), &parts)?;
+        let lowered =
+            self.intern(Type::Struct(Struct { name, module, span, arguments, fields }), &parts)?;
         self.by_struct.insert(key, lowered);
         Ok(lowered)
     }
 
     fn intern(&mut self, ty: Type, parts: &[TypeId]) -> Result<TypeId, Problem> {
         let extents = parts.iter().map(|&part| self.extents[part]);
-        let (size, depth) = extents.fold((1, 1), |all, part| (all.0 + part.0, all.1.max(part.1 + 1)));
+        let (size, depth) =
+            extents.fold((1, 1), |all, part| (all.0 + part.0, all.1.max(part.1 + 1)));
         if size > MAX_TYPE_SIZE || depth > MAX_TYPE_DEPTH {
             return Err(too_large());
         }

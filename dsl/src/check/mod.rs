@@ -20,9 +20,7 @@ use rplan_base::{Diagnostic, IdVec, Map, Source, Span};
 
 use self::derive::Derived;
 use self::infer::{Head, Inference};
-use self::scope::{
-    ConstantDecl, Decl, DeclId, GlobalDecl, Item, StructDecl, StructId, Unit,
-};
+use self::scope::{ConstantDecl, Decl, DeclId, GlobalDecl, Item, StructDecl, StructId, Unit};
 use crate::ir::{ConstantId, FunctionId, GlobalId, ModuleId, Program, TypeId};
 use crate::library::Parsed;
 
@@ -31,7 +29,7 @@ pub(crate) fn check(program: Parsed, whole_library: bool) -> Result<Program, Vec
     let mut checker = Checker::default();
     checker.add_module("", program);
     if whole_library {
-        crate::library_modules().for_each(|(name, _)| _ = checker.load(name));
+        crate::library::module_names().for_each(|name| _ = checker.load(name));
     }
     checker.finish(whole_library)
 }

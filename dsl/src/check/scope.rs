@@ -9,7 +9,7 @@ use super::constant::Evaluation;
 use super::infer::Head;
 use super::{Checker, hints, problem};
 use crate::ir::{ConstantId, GlobalId, ModuleId, TypeId};
-use crate::library::{self, COLLECTIONS, PRELUDE, Parsed};
+use crate::library::{self, COLLECTIONS, Parsed};
 use crate::syntax::ast::{self, Name};
 
 id!(pub(super) StructId);
@@ -77,7 +77,8 @@ impl Checker {
             self.declare(module, &syntax.name, Item::Struct(id), syntax.is_public);
         }
         for syntax in &file.constants {
-            let decl = ConstantDecl { module, syntax: syntax.clone(), evaluation: Evaluation::Waiting };
+            let decl =
+                ConstantDecl { module, syntax: syntax.clone(), evaluation: Evaluation::Waiting };
             let id = self.constants.push(decl);
             self.declare(module, &syntax.name, Item::Constant(id), syntax.is_public);
         }
@@ -115,13 +116,18 @@ impl Checker {
 
     fn declare_method(&mut self, id: DeclId, owner: &ast::Type) {
         let Decl { module, syntax } = self.decls[id].clone();
-        let generics = syntax.generics.iter().map(|n| (n.text.clone(), self.infer.open())).collect();
+        let generics =
+            syntax.generics.iter().map(|n| (n.text.clone(), self.infer.open())).collect();
         let ty = self.resolve_type(&Context { module, generics }, owner);
         let Some(head) = self.infer.head(ty) else { return };
         let is_own = matches!(head, Head::Struct(id) if self.structs[id].module == module);
         if !is_own && self.units[module].name != "core" {
             let help = "write a plain function that takes the value as a parameter";
-            self.report(module, owner.span, problem("only your own structs can have methods", help));
+            self.report(
+                module,
+                owner.span,
+                problem("only your own structs can have methods", help),
+            );
         } else if self.methods.insert((head, syntax.name.text.clone()), id).is_some() {
             self.report_duplicate(module, &syntax.name);
         }
@@ -154,13 +160,15 @@ impl Checker {
 
     /// The library module that `name` stands for, or a report that there is none.
     pub(super) fn library_module(&mut self, from: ModuleId, name: &Name) -> Option<ModuleId> {
-        let found = self.load(&name.text);
+        let modules: Vec<&str> = crate::library_modules().map(|module| module.0).collect();
+        let is_allowed = from != ModuleId::PROGRAM || modules.contains(&name.text.as_str());
+        let found = if is_allowed { self.load(&name.text) } else { None };
         if found.is_none() && !self.may_be_skipped(from, &name.text) {
-            let modules: Vec<&str> =
-                crate::library_modules().map(|m| m.0).filter(|m| !PRELUDE.contains(m)).collect();
             let message = format!("there is no module or type `{}`", name.text);
-            let help = hints::for_type(&name.text)
-                .map_or_else(|| hints::choice(&name.text, &modules, "the modules are"), String::from);
+            let help = hints::for_type(&name.text).map_or_else(
+                || hints::choice(&name.text, &modules, "the modules are"),
+                String::from,
+            );
             self.report(from, name.span, problem(message, help));
         }
         found
@@ -191,7 +199,8 @@ impl Checker {
         if let Some(entry) = self.units[module].items.get(name) {
             return Some(entry.item);
         }
-        let prelude = self.load(if COLLECTIONS.contains(&name) { "collections" } else { "core" })?;
+        let prelude =
+            self.load(if COLLECTIONS.contains(&name) { "collections" } else { "core" })?;
         let entry = *self.units[prelude].items.get(name)?;
         (entry.is_public || self.sees_private(module, prelude)).then_some(entry.item)
     }
@@ -208,7 +217,11 @@ impl Checker {
     /// The library module, if any, that a program's unknown name is public in.
     pub(super) fn exporter(&self, name: &str) -> Option<&'static str> {
         let declares = |text: &str| {
-            let starts = [format!("\npub fn {name}("), format!("\npub struct {name} "), format!("\npub let {name}:")];
+            let starts = [
+                format!("\npub fn {name}("),
+                format!("\npub struct {name} "),
+                format!("\npub let {name}:"),
+            ];
             starts.iter().any(|start| text.contains(start))
         };
         crate::library_modules().find(|(_, text)| declares(text)).map(|(module, _)| module)
@@ -219,7 +232,9 @@ impl Checker {
         let ty = ty.unwrap_or_else(|| match (&syntax.ty, module) {
             (_, ModuleId::PROGRAM) => self.infer.open(),
             (Some(ty), _) => self.resolve_type(&Context::plain(module), ty),
-            (None, _) => self.fail_type(module, name.span, "a library global needs a type", "add it"),
+            (None, _) => {
+                self.fail_type(module, name.span, "a library global needs a type", "add it")
+            }
         });
         self.globals[id].ty = Some(ty);
         ty

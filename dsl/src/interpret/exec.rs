@@ -7,8 +7,8 @@ use super::place::{Evaluated, Location, Slot};
 use super::value::Value;
 use super::{Halt, Interpreter};
 use crate::ir::{
-    Argument, BinaryOp, Block, Expr, ExprKind, For, FunctionId, Items, Literal, LocalId, Mode, ModuleId, Place,
-    Stmt, StmtKind, Type, TypeId,
+    Argument, BinaryOp, Block, Expr, ExprKind, For, FunctionId, Items, Literal, LocalId, Mode,
+    ModuleId, Place, Stmt, StmtKind, Type, TypeId,
 };
 use crate::{Fault, FaultKind, MAX_LENGTH, MAX_RECURSION};
 
@@ -59,7 +59,13 @@ impl Frame {
 
 impl Interpreter<'_> {
     /// Calls a function from `span` in `module`.
-    pub(super) fn call(&mut self, id: FunctionId, arguments: Vec<Slot>, module: ModuleId, span: Span) -> Result<Value, Halt> {
+    pub(super) fn call(
+        &mut self,
+        id: FunctionId,
+        arguments: Vec<Slot>,
+        module: ModuleId,
+        span: Span,
+    ) -> Result<Value, Halt> {
         let function = &self.program.functions[id];
         self.check_limits()?;
         self.recursion += u32::from(function.is_recursive);
@@ -84,10 +90,13 @@ impl Interpreter<'_> {
 
     fn block(&mut self, frame: Frame, block: &Block) -> Flow<Value> {
         let temporaries = self.stack.len();
-        let result = block.stmts.iter().try_for_each(|stmt| self.stmt(frame, stmt)).and_then(|()| match &block.value {
-            Some(value) => self.expr(frame, value),
-            None => Ok(Value::Unit),
-        });
+        let result =
+            block.stmts.iter().try_for_each(|stmt| self.stmt(frame, stmt)).and_then(|()| {
+                match &block.value {
+                    Some(value) => self.expr(frame, value),
+                    None => Ok(Value::Unit),
+                }
+            });
         self.stack.truncate(temporaries);
         result
     }
@@ -97,7 +106,12 @@ impl Interpreter<'_> {
     }
 
     /// A place and the operand after it.
-    fn place_and_value(&mut self, frame: Frame, place: &Place, value: &Expr) -> Flow<(Location, Value)> {
+    fn place_and_value(
+        &mut self,
+        frame: Frame,
+        place: &Place,
+        value: &Expr,
+    ) -> Flow<(Location, Value)> {
         let (place, value) = (self.evaluate_place(frame, place)?, self.expr(frame, value)?);
         Ok((self.resolve(frame, place)?, value))
     }
@@ -117,7 +131,9 @@ impl Interpreter<'_> {
                 *self.write(&place) = value;
             }
             StmtKind::Expr(value) => drop(self.expr(frame, value)?),
-            StmtKind::While(test, body) => while self.test(frame, test)? && self.iterate(frame, body)? {},
+            StmtKind::While(test, body) => {
+                while self.test(frame, test)? && self.iterate(frame, body)? {}
+            }
             StmtKind::For(each) => self.for_loop(frame, each)?,
             StmtKind::Break(outward) => return Err(Jump::Break(*outward)),
             StmtKind::Continue(outward) => return Err(Jump::Continue(*outward)),
@@ -148,8 +164,10 @@ impl Interpreter<'_> {
             }
             StmtKind::Fail { text, values } => {
                 let values = self.all(frame, values)?;
-                let shown = values.iter().map(|value| value.as_int().to_string()).chain([String::new()]);
-                let message = text.iter().zip(shown).map(|(text, value)| format!("{text}{value}")).collect();
+                let shown =
+                    values.iter().map(|value| value.as_int().to_string()).chain([String::new()]);
+                let message =
+                    text.iter().zip(shown).map(|(text, value)| format!("{text}{value}")).collect();
                 return Err(frame.fault(FaultKind::Failed(message), stmt.span));
             }
             StmtKind::Unsupported(feature) => {
@@ -182,7 +200,8 @@ impl Interpreter<'_> {
     fn for_loop(&mut self, frame: Frame, each: &For) -> Flow<()> {
         let (first, end, source) = match &each.items {
             Items::Range { start, end, inclusive } => {
-                let (start, end) = (self.expr(frame, start)?.as_int(), self.expr(frame, end)?.as_int());
+                let (start, end) =
+                    (self.expr(frame, start)?.as_int(), self.expr(frame, end)?.as_int());
                 (i128::from(start), i128::from(end) + i128::from(*inclusive), None)
             }
             Items::List(list) => {
@@ -196,7 +215,8 @@ impl Interpreter<'_> {
                 (0, self.read(&place).len() as i128, Some(place))
             }
         };
-        let is_reference = self.program.functions[frame.function].locals[each.item].mode != Mode::Value;
+        let is_reference =
+            self.program.functions[frame.function].locals[each.item].mode != Mode::Value;
         for done in 0..end - first {
             let at = if each.reversed { end - 1 - done } else { first + done } as i64;
             let item = match source.clone() {
@@ -208,7 +228,9 @@ impl Interpreter<'_> {
                 Some(source) => Slot::Value(self.read(&source).nth(at as usize)),
             };
             self.set(frame, each.item, item);
-            each.position.into_iter().for_each(|local| self.set(frame, local, Slot::Value(Value::int(at))));
+            each.position
+                .into_iter()
+                .for_each(|local| self.set(frame, local, Slot::Value(Value::int(at))));
             if !self.iterate(frame, &each.body)? {
                 break;
             }
@@ -224,13 +246,27 @@ impl Interpreter<'_> {
         let span = expr.span;
         Ok(match &expr.kind {
             ExprKind::Literal(value) | ExprKind::Constant(_, value) => Value::Scalar(*value),
-            ExprKind::Copy(place) | ExprKind::Move(place) => self.inspect(frame, place, Value::clone)?,
-            ExprKind::IsSome(place) => self.inspect(frame, place, |option| Value::bool(option.len() == 1))?,
-            ExprKind::Len(place) => self.inspect(frame, place, |list| Value::int(list.len() as i64))?,
-            ExprKind::Unary(op, operand) => op.apply(self.expr(frame, operand)?.as_scalar()).map_or(Value::Unit, Value::Scalar),
-            ExprKind::Binary(op, left, right) => frame.apply(*op, &self.expr(frame, left)?, &self.expr(frame, right)?, span)?,
-            ExprKind::And(left, right) => Value::bool(self.test(frame, left)? && self.test(frame, right)?),
-            ExprKind::Or(left, right) => Value::bool(self.test(frame, left)? || self.test(frame, right)?),
+            ExprKind::Copy(place) | ExprKind::Move(place) => {
+                self.inspect(frame, place, Value::clone)?
+            }
+            ExprKind::IsSome(place) => {
+                self.inspect(frame, place, |option| Value::bool(option.len() == 1))?
+            }
+            ExprKind::Len(place) => {
+                self.inspect(frame, place, |list| Value::int(list.len() as i64))?
+            }
+            ExprKind::Unary(op, operand) => {
+                op.apply(self.expr(frame, operand)?.as_scalar()).map_or(Value::Unit, Value::Scalar)
+            }
+            ExprKind::Binary(op, left, right) => {
+                frame.apply(*op, &self.expr(frame, left)?, &self.expr(frame, right)?, span)?
+            }
+            ExprKind::And(left, right) => {
+                Value::bool(self.test(frame, left)? && self.test(frame, right)?)
+            }
+            ExprKind::Or(left, right) => {
+                Value::bool(self.test(frame, left)? || self.test(frame, right)?)
+            }
             ExprKind::Cast(operand) => self.cast(frame, operand, expr.ty, span)?,
             ExprKind::If(test, then, otherwise) => {
                 let chosen = if self.test(frame, test)? { then } else { otherwise };
@@ -251,7 +287,9 @@ impl Interpreter<'_> {
             ExprKind::Some(content) => Value::Parts(vec![self.expr(frame, content)?]),
             ExprKind::None => Value::Parts(Vec::new()),
             ExprKind::VecOf(elements) => Value::Parts(self.all(frame, elements)?),
-            ExprKind::Filled(value, length) => self.filled(frame, value, length.as_deref(), expr)?,
+            ExprKind::Filled(value, length) => {
+                self.filled(frame, value, length.as_deref(), expr)?
+            }
             ExprKind::Pop(place) => {
                 let place = self.locate(frame, place)?;
                 Value::Parts(Vec::from_iter(self.write(&place).parts_mut().pop()))
@@ -261,13 +299,19 @@ impl Interpreter<'_> {
                 list.nth(frame.check_index(index.as_int(), list.len(), span)?)
             }
             ExprKind::Query(query, operands) => {
-                let operands: Vec<i64> = self.all(frame, operands)?.iter().map(Value::as_int).collect();
+                let operands: Vec<i64> =
+                    self.all(frame, operands)?.iter().map(Value::as_int).collect();
                 self.query(frame, *query, &operands, expr.ty, span)?
             }
         })
     }
 
-    fn inspect(&mut self, frame: Frame, place: &Place, look: impl Fn(&Value) -> Value) -> Flow<Value> {
+    fn inspect(
+        &mut self,
+        frame: Frame,
+        place: &Place,
+        look: impl Fn(&Value) -> Value,
+    ) -> Flow<Value> {
         let place = self.locate(frame, place)?;
         Ok(look(self.read(&place)))
     }
@@ -291,17 +335,24 @@ impl Interpreter<'_> {
         let index = self.expr(frame, operand)?.as_int();
         match self.program.types[to] {
             Type::Float => Ok(Value::Scalar(Literal::Float(index as f64))),
-            Type::Id(kind) if !(0..self.count(kind) as i64).contains(&index) => {
-                Err(frame.fault(FaultKind::NoSuchId { kind, index, count: self.count(kind) as i64 }, span))
-            }
+            Type::Id(kind) if !(0..self.count(kind) as i64).contains(&index) => Err(frame
+                .fault(FaultKind::NoSuchId { kind, index, count: self.count(kind) as i64 }, span)),
             _ => Ok(Value::int(index)),
         }
     }
 
-    fn filled(&mut self, frame: Frame, value: &Expr, length: Option<&Expr>, whole: &Expr) -> Flow<Value> {
+    fn filled(
+        &mut self,
+        frame: Frame,
+        value: &Expr,
+        length: Option<&Expr>,
+        whole: &Expr,
+    ) -> Flow<Value> {
         let value = self.expr(frame, value)?;
         let length = match (length, &self.program.types[whole.ty]) {
-            (Some(length), _) => frame.check_length(self.expr(frame, length)?.as_int(), whole.span)?,
+            (Some(length), _) => {
+                frame.check_length(self.expr(frame, length)?.as_int(), whole.span)?
+            }
             (None, Type::Table(key, _)) => self.count(*key),
             (None, _) => unreachable!("only a table has no length"),
         };

@@ -84,7 +84,11 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Evaluates a state, reached by an operator from a parent with that path data, or the first.
-    pub fn evaluate(&mut self, state: &[Fact], origin: Option<(&PathValue, Op)>) -> Result<Evaluation, Halt> {
+    pub fn evaluate(
+        &mut self,
+        state: &[Fact],
+        origin: Option<(&PathValue, Op)>,
+    ) -> Result<Evaluation, Halt> {
         let facts = state.iter().map(|fact| Value::int(fact.0.into())).collect();
         let state = Value::Parts(vec![Value::Parts(facts)]);
         self.on_large_stack(|this| {
@@ -92,9 +96,10 @@ impl<'a> Interpreter<'a> {
             let path = match (this.program.path, origin) {
                 (None, _) => Value::Unit,
                 (Some(path), None) => this.enter(path.start, vec![state.clone()])?,
-                (Some(path), Some((parent, op))) => {
-                    this.enter(path.step, vec![parent.0.clone(), Value::int(op.0.into()), state.clone()])?
-                }
+                (Some(path), Some((parent, op))) => this.enter(
+                    path.step,
+                    vec![parent.0.clone(), Value::int(op.0.into()), state.clone()],
+                )?,
             };
             let estimate = this.enter(this.program.eval, vec![state, path])?.as_int();
             let path = PathValue(this.stack[1].value().clone());
@@ -115,12 +120,16 @@ impl<'a> Interpreter<'a> {
         self.call(id, arguments, function.module, function.span)
     }
 
-    fn on_large_stack<T: Send>(&mut self, run: impl FnOnce(&mut Self) -> Result<T, Halt> + Send) -> Result<T, Halt> {
+    fn on_large_stack<T: Send>(
+        &mut self,
+        run: impl FnOnce(&mut Self) -> Result<T, Halt> + Send,
+    ) -> Result<T, Halt> {
         std::thread::scope(|scope| {
-            let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || {
-                self.stack_start = stack_address();
-                run(self)
-            });
+            let thread =
+                std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || {
+                    self.stack_start = stack_address();
+                    run(self)
+                });
             let thread = thread.map_err(|_| Halt::Stopped(Stop::OutOfMemory))?;
             thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })

@@ -49,7 +49,11 @@ impl Location {
 }
 
 impl Interpreter<'_> {
-    pub(super) fn evaluate_place<'p>(&mut self, frame: Frame, place: &'p Place) -> Flow<Evaluated<'p>> {
+    pub(super) fn evaluate_place<'p>(
+        &mut self,
+        frame: Frame,
+        place: &'p Place,
+    ) -> Flow<Evaluated<'p>> {
         let root = match &place.root {
             Root::Global(id) => Location { base: Base::Global(*id), positions: Vec::new() },
             Root::Local(id) => match &self.stack[frame.base + id.index()] {

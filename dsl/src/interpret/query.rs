@@ -18,7 +18,14 @@ impl Interpreter<'_> {
         }
     }
 
-    pub(super) fn query(&self, frame: Frame, query: Query, operands: &[i64], ty: TypeId, span: Span) -> Flow<Value> {
+    pub(super) fn query(
+        &self,
+        frame: Frame,
+        query: Query,
+        operands: &[i64],
+        ty: TypeId,
+        span: Span,
+    ) -> Flow<Value> {
         let (task, id) = (self.task, operands.first().map_or(0, |&id| id as u32));
         let (variables, operators) = (&task.variables, &task.operators);
         let number = |number: u32| Value::int(number.into());
@@ -29,7 +36,9 @@ impl Interpreter<'_> {
                 _ => unreachable!("`All` gives ids"),
             },
             Query::Goals => list(&task.goal),
-            Query::VarFacts => Value::Run(variables.starts()[id as usize]..variables.starts()[id as usize + 1]),
+            Query::VarFacts => {
+                Value::Run(variables.starts()[id as usize]..variables.starts()[id as usize + 1])
+            }
             Query::VarDefault => number(task.initial[id as usize].0),
             Query::VarLayer => Value::int(variables.layer(Var(id)).map_or(-1, i64::from)),
             Query::FactVar => number(variables.var(Fact(id)).0),

@@ -1,7 +1,8 @@
 //! What each node does to its places, and which places may overlap.
 
 use crate::ir::{
-    Argument, ExprKind, GlobalId, Items, LocalId, Mode, Node, Place, Program, Projection, Root, StmtKind,
+    Argument, ExprKind, GlobalId, Items, LocalId, Mode, Node, Place, Program, Projection, Root,
+    StmtKind,
 };
 
 /// In rising order of what it may break.
@@ -36,7 +37,9 @@ impl Path {
             Root::Global(id) => Owner::Global(id),
             Root::Value(_) => return None,
         };
-        let number = |step: &crate::ir::Step| if let Projection::Field(field) = step.projection { field } else { 0 };
+        let number = |step: &crate::ir::Step| {
+            if let Projection::Field(field) = step.projection { field } else { 0 }
+        };
         Some(Self { owner, steps: place.steps.iter().map(number).collect() })
     }
 
@@ -58,19 +61,29 @@ pub(super) fn accesses<'a>(program: &Program, node: Node<'a>) -> Vec<(&'a Place,
         Node::Stmt(stmt) => match &stmt.kind {
             StmtKind::Assign { place, .. } => vec![overwrite(place)],
             StmtKind::Swap(a, b) => vec![overwrite(a), overwrite(b)],
-            StmtKind::Push(place, _) | StmtKind::Truncate(place, _) => vec![(place, Access::Reshape)],
-            StmtKind::Fill(place, value) if program.types.is_plain(value.ty) => vec![(place, Access::Write)],
+            StmtKind::Push(place, _) | StmtKind::Truncate(place, _) => {
+                vec![(place, Access::Reshape)]
+            }
+            StmtKind::Fill(place, value) if program.types.is_plain(value.ty) => {
+                vec![(place, Access::Write)]
+            }
             StmtKind::Fill(place, _) => vec![(place, Access::Reshape)],
-            StmtKind::For(each) if let Items::Elements(place) = &each.items => vec![(place, Access::Read)],
+            StmtKind::For(each) if let Items::Elements(place) = &each.items => {
+                vec![(place, Access::Read)]
+            }
             _ => Vec::new(),
         },
         Node::Expr(expr) => match &expr.kind {
-            ExprKind::Copy(place) | ExprKind::IsSome(place) | ExprKind::Len(place) => vec![(place, Access::Read)],
+            ExprKind::Copy(place) | ExprKind::IsSome(place) | ExprKind::Len(place) => {
+                vec![(place, Access::Read)]
+            }
             ExprKind::Move(place) | ExprKind::Pop(place) => vec![(place, Access::Reshape)],
             ExprKind::Call(callee, arguments) => {
                 let parameters = program.functions[*callee].locals.iter();
                 let lent = arguments.iter().zip(parameters).filter_map(|pair| match pair {
-                    (Argument::Reference(place), local) if local.mode == Mode::Mutable => Some(overwrite(place)),
+                    (Argument::Reference(place), local) if local.mode == Mode::Mutable => {
+                        Some(overwrite(place))
+                    }
                     (Argument::Reference(place), _) => Some((place, Access::Read)),
                     (Argument::Value(_), _) => None,
                 });

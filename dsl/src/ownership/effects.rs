@@ -19,12 +19,16 @@ impl Effects {
     pub(super) fn of(program: &Program) -> Self {
         let mut users: IdVec<GlobalId, Vec<_>> = vec![Vec::new(); program.globals.len()].into();
         for (id, function) in program.functions.entries() {
-            let (mut aliases, mut strongest) = (Aliases::default(), BTreeMap::<Path, Access>::new());
+            let (mut aliases, mut strongest) =
+                (Aliases::default(), BTreeMap::<Path, Access>::new());
             Node::Block(&function.body).walk(&mut |node| {
                 aliases.note(&function.locals, node);
                 for (place, access) in accesses(program, node) {
                     let Some(path) = aliases.path(place) else { continue };
-                    strongest.entry(path).and_modify(|known| *known = access.max(*known)).or_insert(access);
+                    strongest
+                        .entry(path)
+                        .and_modify(|known| *known = access.max(*known))
+                        .or_insert(access);
                 }
             });
             for (path, access) in strongest {
@@ -51,34 +55,55 @@ impl Effects {
     }
 
     /// What a call of `function` may do to the parts of `owner`.
-    pub(super) fn on(&self, function: FunctionId, owner: Owner) -> impl Iterator<Item = (&Path, Access)> {
+    pub(super) fn on(
+        &self,
+        function: FunctionId,
+        owner: Owner,
+    ) -> impl Iterator<Item = (&Path, Access)> {
         let users = match owner {
             Owner::Global(global) => &self.users[global][..],
             Owner::Local(_) => &[],
         };
-        let is_reached = move |user: FunctionId| user == function || self.calls[function][user.index()];
+        let is_reached =
+            move |user: FunctionId| user == function || self.calls[function][user.index()];
         users.iter().filter(move |user| is_reached(user.0)).map(|(_, path, access)| (path, *access))
     }
 
     /// Reports a top-level statement that may use one of the program's globals before its `let`.
     pub(super) fn check_initialisation(&self, report: &mut Report<'_>) {
         let program = report.program;
-        let own = program.globals.entries().filter(|(_, global)| global.module == ModuleId::PROGRAM);
+        let own =
+            program.globals.entries().filter(|(_, global)| global.module == ModuleId::PROGRAM);
         let mut waiting: Vec<GlobalId> = own.map(|(id, _)| id).collect();
         // A function that passed once passes again, as fewer globals wait.
         let mut cleared: Set<FunctionId> = Set::default();
         for stmt in &report.function.body.stmts {
             Node::Stmt(stmt).walk(&mut |node| {
                 let (early, span) = match node {
-                    Node::Place(place) if let Root::Global(id) = &place.root => (waiting.iter().find(|&w| w == id), place.span),
-                    Node::Expr(expr) if let ExprKind::Call(callee, _) = expr.kind && cleared.insert(callee) => {
-                        (waiting.iter().find(|&&id| self.on(callee, Owner::Global(id)).next().is_some()), expr.span)
+                    Node::Place(place) if let Root::Global(id) = &place.root => {
+                        (waiting.iter().find(|&w| w == id), place.span)
+                    }
+                    Node::Expr(expr)
+                        if let ExprKind::Call(callee, _) = expr.kind
+                            && cleared.insert(callee) =>
+                    {
+                        (
+                            waiting
+                                .iter()
+                                .find(|&&id| self.on(callee, Owner::Global(id)).next().is_some()),
+                            expr.span,
+                        )
                     }
                     _ => return,
                 };
                 if let Some(global) = early.map(|&id| &program.globals[id]) {
                     let message = format!("this uses `{}` before it has a value", global.name);
-                    report.add(span, message, Some((global.span, "it gets one here")), "move that `let` further up");
+                    report.add(
+                        span,
+                        message,
+                        Some((global.span, "it gets one here")),
+                        "move that `let` further up",
+                    );
                 }
             });
             if let StmtKind::Init(done, _) = stmt.kind {

@@ -39,7 +39,10 @@ impl Report<'_> {
         let source = &self.program.modules[self.function.module].source;
         let related = related.filter(|related| related.0 != span);
         let related = related.into_iter().map(|(span, label)| (span, label.into())).collect();
-        self.errors.push(Diagnostic { related, ..Diagnostic::error(source, span, message).with_help(help) });
+        self.errors.push(Diagnostic {
+            related,
+            ..Diagnostic::error(source, span, message).with_help(help)
+        });
     }
 
     /// The text at `span`, cut to fit in a message.

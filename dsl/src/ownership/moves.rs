@@ -96,7 +96,8 @@ impl Moves<'_, '_> {
             if let Some(position) = moved.iter().position(|(part, _)| part.overlaps(&path)) {
                 let (_, moved_at) = moved.remove(position);
                 let text = self.report.quote(moved_at);
-                let help = format!("write `{text}.clone()` there, or give the parameter a `&` type");
+                let help =
+                    format!("write `{text}.clone()` there, or give the parameter a `&` type");
                 let message = format!("`{text}` is used after it was moved");
                 self.report.add(place.span, message, Some((moved_at, "it moves here")), &help);
             }
@@ -116,7 +117,8 @@ impl Moves<'_, '_> {
             }
         };
         let text = self.report.quote(place.span);
-        let help = format!("use it in place, pass it to a `&` parameter, or write `{text}.clone()`");
+        let help =
+            format!("use it in place, pass it to a `&` parameter, or write `{text}.clone()`");
         self.report.add(place.span, format!("`{text}` cannot move out of {holder}"), None, &help);
     }
 
@@ -145,7 +147,12 @@ impl Moves<'_, '_> {
             if !is_inner && before.iter().all(|(known, _)| *known != path) {
                 let text = self.report.quote(span);
                 let help = format!("write `{text}.clone()`, or give the parameter a `&` type");
-                self.report.add(span, format!("`{text}` moves here, and the loop needs it again"), None, &help);
+                self.report.add(
+                    span,
+                    format!("`{text}` moves here, and the loop needs it again"),
+                    None,
+                    &help,
+                );
             }
         }
     }

@@ -146,13 +146,20 @@ pub(crate) enum ExprKind {
     VecOf(Vec<Expr>),
     VecFilled(Box<Expr>, Box<Expr>),
     Unary(UnaryOp, Box<Expr>),
-    Borrow { mutable: bool, referent: Box<Expr> },
+    Borrow {
+        mutable: bool,
+        referent: Box<Expr>,
+    },
     Binary(BinaryOp, Box<Expr>, Box<Expr>),
     And(Box<Expr>, Box<Expr>),
     Or(Box<Expr>, Box<Expr>),
     Assign(Option<BinaryOp>, Box<Expr>, Box<Expr>),
     Cast(Box<Expr>, Type),
-    Range { start: Box<Expr>, end: Box<Expr>, inclusive: bool },
+    Range {
+        start: Box<Expr>,
+        end: Box<Expr>,
+        inclusive: bool,
+    },
     Index(Box<Expr>, Box<Expr>),
     /// A field, or with arguments a method.
     Member(Box<Expr>, Name, Option<Vec<Expr>>),

@@ -133,12 +133,18 @@ impl<'a> Parser<'a> {
             _ => format!("`{}`", token.text),
         };
         let message = format!("expected {wanted}, found {found}");
-        let help = habits::for_token(token.text).map(String::from);
+        let help = match token.kind {
+            Kind::Label => Some("hdsl has no lifetimes: remove it".into()),
+            _ => habits::for_token(token.text).map(String::from),
+        };
         Box::new(Diagnostic { help, ..Diagnostic::error(self.source, token.span, message) })
     }
 
     /// Runs `parse`. If that fails, records the error and skips the whole statement or item.
-    pub(super) fn recovering<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
+    pub(super) fn recovering<T>(
+        &mut self,
+        parse: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Option<T> {
         let start = self.position;
         let error = match parse(self) {
             Ok(parsed) => return Some(parsed),

@@ -133,7 +133,8 @@ impl Parser<'_> {
             }
             self.wrap()?;
             let arguments = if self.eat("(") { Some(self.arguments(")")?) } else { None };
-            let (name, span) = (Name { text: text.into(), span: token.span }, self.since(owner.span));
+            let (name, span) =
+                (Name { text: text.into(), span: token.span }, self.since(owner.span));
             owner = Expr { kind: ExprKind::Member(Box::new(owner), name, arguments), span };
         }
         Ok(owner)
@@ -153,12 +154,13 @@ impl Parser<'_> {
         }
         let simple = match (token.kind, token.text) {
             (Kind::Number, text) => ExprKind::Literal(number(text).ok_or_else(|| {
-                let help = "an `int` has 64 signed bits (write a bit pattern in hex), and no suffix";
+                let help =
+                    "an `int` has 64 signed bits (write a bit pattern in hex), and no suffix";
                 self.refuse(&format!("`{text}` is not a number that hdsl has"), help)
             })?),
-            (Kind::String, text) => {
-                ExprKind::String(text[1..text.len() - 1].replace("\\\"", "\"").replace("\\\\", "\\"))
-            }
+            (Kind::String, text) => ExprKind::String(
+                text[1..text.len() - 1].replace("\\\"", "\"").replace("\\\\", "\\"),
+            ),
             (_, "true" | "false") => ExprKind::Literal(Literal::Bool(token.text == "true")),
             (_, "(") => return self.parenthesised(),
             (_, "[") => return self.vector(),
@@ -186,7 +188,9 @@ impl Parser<'_> {
         let first = self.expr(Structs::Allowed)?;
         if self.eat(";") {
             let length = self.expr(Structs::Allowed)?;
-            return self.expect("]").map(|()| ExprKind::VecFilled(Box::new(first), Box::new(length)));
+            return self
+                .expect("]")
+                .map(|()| ExprKind::VecFilled(Box::new(first), Box::new(length)));
         }
         if self.at("for") {
             return Err(self.refuse("hdsl has no comprehensions", "`push` in a `for` loop"));

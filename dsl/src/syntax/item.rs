@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use rplan_base::Diagnostic;
 
-use super::ast::{
-    Constant, Field, File, Function, Name, Parameter, Path, Struct, Type, TypeKind,
-};
+use super::ast::{Constant, Field, File, Function, Name, Parameter, Path, Struct, Type, TypeKind};
 use super::cursor::{Parsed, Parser};
 use super::expr::Structs;
 use super::token::Kind;
@@ -71,7 +69,9 @@ impl Parser<'_> {
         let range = match keyword.text {
             "param" if self.eat("in") => Some(self.expr(Structs::Allowed)?),
             "param" => {
-                return Err(self.refuse("a `param` needs a range", "write `param N: int = 2 in 0..=8;`"));
+                return Err(
+                    self.refuse("a `param` needs a range", "write `param N: int = 2 in 0..=8;`")
+                );
             }
             _ => None,
         };
@@ -129,7 +129,8 @@ impl Parser<'_> {
         let result = if self.eat("->") { Some(self.ty()?) } else { None };
         let body = self.block()?;
         let span = self.since(start);
-        let function = Function { is_public, name, generics, owner, parameters, result, body, span };
+        let function =
+            Function { is_public, name, generics, owner, parameters, result, body, span };
         self.file.functions.push(Arc::new(function));
         Ok(())
     }
@@ -147,7 +148,10 @@ impl Parser<'_> {
         let (is_reference, mutable, name) = (self.eat("&"), self.eat("mut"), self.name()?);
         let span = name.span;
         if name.text == "self" {
-            let own = Type { kind: TypeKind::Named(Path::single(Name { text: "Self".into(), span })), span };
+            let own = Type {
+                kind: TypeKind::Named(Path::single(Name { text: "Self".into(), span })),
+                span,
+            };
             return Ok(match is_reference {
                 true => {
                     let kind = TypeKind::Reference { mutable, referent: Box::new(own) };
@@ -182,7 +186,11 @@ impl Parser<'_> {
         }
         if self.eat("(") {
             let mut parts = self.list(")", Self::ty)?;
-            return Ok(if parts.len() == 1 { parts.remove(0).kind } else { TypeKind::Tuple(parts) });
+            return Ok(if parts.len() == 1 {
+                parts.remove(0).kind
+            } else {
+                TypeKind::Tuple(parts)
+            });
         }
         if self.eat("[") {
             let arguments = vec![self.ty()?];

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use rplan_base::{Diagnostic, Span};
 
-use super::ast::{Block, Expr, ExprKind, Let, Loop, LoopHead, Name, Pattern, PatternKind, Stmt, Test};
+use super::ast::{
+    Block, Expr, ExprKind, Let, Loop, LoopHead, Name, Pattern, PatternKind, Stmt, Test,
+};
 use super::cursor::{Parsed, Parser};
 use super::expr::Structs;
 use super::habits;
@@ -24,7 +26,9 @@ impl Parser<'_> {
             while !parser.eat("}") {
                 stmts.extend(parser.recovering(|p| p.stmt(false)).unwrap_or(Some(Stmt::Skipped)));
             }
-            let tail = match stmts.pop_if(|last| matches!(last, Stmt::Expr { has_semicolon: false, .. })) {
+            let tail = match stmts
+                .pop_if(|last| matches!(last, Stmt::Expr { has_semicolon: false, .. }))
+            {
                 Some(Stmt::Expr { expr, .. }) => Some(Box::new(expr)),
                 _ => None,
             };
@@ -173,7 +177,11 @@ impl Parser<'_> {
         self.eat("&");
         if self.eat("(") {
             let mut parts = self.list(")", Self::pattern)?;
-            return Ok(if parts.len() == 1 { parts.remove(0).kind } else { PatternKind::Tuple(parts) });
+            return Ok(if parts.len() == 1 {
+                parts.remove(0).kind
+            } else {
+                PatternKind::Tuple(parts)
+            });
         }
         if self.eat("Some") {
             self.expect("(")?;

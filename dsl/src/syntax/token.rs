@@ -43,7 +43,8 @@ pub(super) fn split(source: &Source) -> Result<Tokens<'_>, Box<Diagnostic>> {
         .map_err(|cause| error(Span::default(), &cause.variant.message()))?;
     let (mut tokens, mut comments): (Vec<Token<'_>>, Vec<Span>) = (Vec::new(), Vec::new());
     for pair in pairs {
-        let (text, mut span) = (pair.as_str(), Span::new(pair.as_span().start()..pair.as_span().end()));
+        let (text, mut span) =
+            (pair.as_str(), Span::new(pair.as_span().start()..pair.as_span().end()));
         let kind = match pair.as_rule() {
             Rule::comment if text.starts_with("/*") && !text[2..].ends_with("*/") => {
                 return Err(error(span, "this comment has no closing `*/`"));
@@ -98,7 +99,9 @@ fn match_brackets(source: &Source, tokens: &mut [Token<'_>]) -> Result<(), Box<D
     let Some(&unclosed) = open.last() else { return Ok(()) };
     let culprit = tokens[misaligned_brace(source, tokens, unclosed).unwrap_or(unclosed)];
     let message = format!("this `{}` is never closed", culprit.text);
-    Err(Box::new(Diagnostic::error(source, culprit.span, message).with_help("add its closing bracket")))
+    Err(Box::new(
+        Diagnostic::error(source, culprit.span, message).with_help("add its closing bracket"),
+    ))
 }
 
 /// The last brace after `from` that is closed further left than it was opened, which means that

@@ -40,19 +40,29 @@ impl Body<'_> {
             }
             ("assert", [test, message @ ..]) => {
                 let test = self.condition(test);
-                let (failure, _) = self.branch(|body| body.failure(message, "the assertion is false", span));
+                let (failure, _) =
+                    self.branch(|body| body.failure(message, "the assertion is false", span));
                 let check = self.unless(test, super::into_block(failure));
                 self.effect(check.kind, span)
             }
-            ("fail" | "panic" | "unreachable", message) => self.failure(message, "the program failed", span),
+            ("fail" | "panic" | "unreachable", message) => {
+                self.failure(message, "the program failed", span)
+            }
             ("unsupported", [ast::Expr { kind: Syntax::String(feature), .. }]) => {
                 self.jump(StmtKind::Unsupported(feature.clone()), span)
             }
-            ("unsupported", _) => self.fail(span, "`unsupported` names a feature", "write `unsupported(\"axioms\")`"),
+            ("unsupported", _) => {
+                self.fail(span, "`unsupported` names a feature", "write `unsupported(\"axioms\")`")
+            }
             ("digest", [value]) if is_derived => self.digest(value, span),
             ("compare", [a, b]) if is_derived => self.compare(a, b, span),
             _ if NAMES.contains(&name) => {
-                self.has_arity(name, if ["min", "max", "swap"].contains(&name) { 2 } else { 1 }, given, span);
+                self.has_arity(
+                    name,
+                    if ["min", "max", "swap"].contains(&name) { 2 } else { 1 },
+                    given,
+                    span,
+                );
                 self.failed(span)
             }
             _ => return None,
@@ -63,13 +73,16 @@ impl Body<'_> {
         let help = "write `fail(\"bad value {}\", x)`, with one `int` or id for each `{}`";
         let (template, given) = match message {
             [] => (default, message),
-            [ast::Expr { kind: Syntax::String(template), .. }, given @ ..] => (template.as_str(), given),
+            [ast::Expr { kind: Syntax::String(template), .. }, given @ ..] => {
+                (template.as_str(), given)
+            }
             [other, ..] => return self.fail(other.span, "a message starts with a string", help),
         };
         let text: Vec<String> = template.split("{}").map(String::from).collect();
         let values: Vec<Expr> = given.iter().map(|value| self.expr(value)).collect();
         values.iter().for_each(|value| self.checker.infer.default_to(value.ty, Head::Int));
-        let is_shown = |value: &Expr| matches!(self.head(value.ty), None | Some(Head::Int | Head::Id(_)));
+        let is_shown =
+            |value: &Expr| matches!(self.head(value.ty), None | Some(Head::Int | Head::Id(_)));
         if text.len() != values.len() + 1 || !values.iter().all(is_shown) {
             self.fail(span, "the values do not fit the message", help);
         }
@@ -81,7 +94,9 @@ impl Body<'_> {
         let value = self.expr(value);
         match self.head(value.ty) {
             Some(Head::Int) => value,
-            Some(head) if head.is_scalar() => self.expr_of(ExprKind::Cast(Box::new(value)), Head::Int, span),
+            Some(head) if head.is_scalar() => {
+                self.expr_of(ExprKind::Cast(Box::new(value)), Head::Int, span)
+            }
             _ => self.call_derived(Derived::Hash, vec![value], span),
         }
     }

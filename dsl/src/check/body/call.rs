@@ -24,7 +24,10 @@ impl Body<'_> {
         let is_bare = path.names.len() == 1 || is_rust_module(&path.names[0].text);
         let own = self.checker.visible_item(self.context.module, &name.text);
         let is_shadowed = path.names.len() == 1 && matches!(own, Some(Item::Function(_)));
-        if is_bare && !is_shadowed && let Some(result) = self.builtin(&name.text, given, span) {
+        if is_bare
+            && !is_shadowed
+            && let Some(result) = self.builtin(&name.text, given, span)
+        {
             return result;
         }
         match self.item(path) {
@@ -53,10 +56,16 @@ impl Body<'_> {
                 block.value = Some(Box::new(Expr { kind: ExprKind::VecOf(Vec::new()), ty, span }));
                 Expr { kind: ExprKind::Block(block), ty, span }
             }
-            (Head::Table, "new", [value]) => {
-                Expr { kind: ExprKind::Filled(Box::new(self.expecting(value, element)), None), ty, span }
-            }
-            (Head::Vec, ..) => self.fail(span, "a `Vec` is not made like this", "write `Vec::new()` or `vec![value; length]`"),
+            (Head::Table, "new", [value]) => Expr {
+                kind: ExprKind::Filled(Box::new(self.expecting(value, element)), None),
+                ty,
+                span,
+            },
+            (Head::Vec, ..) => self.fail(
+                span,
+                "a `Vec` is not made like this",
+                "write `Vec::new()` or `vec![value; length]`",
+            ),
             (Head::Table, ..) => {
                 let help = "write `Table<Fact, int>::new(0)`: it has one element for each id";
                 self.fail(span, "a `Table` is made from its elements' first value", help)
@@ -72,10 +81,17 @@ impl Body<'_> {
     pub(super) fn method(&self, head: Head, name: &str) -> Option<DeclId> {
         let id = *self.checker.methods.get(&(head, name.into()))?;
         let decl = &self.checker.decls[id];
-        (decl.syntax.is_public || self.checker.sees_private(self.context.module, decl.module)).then_some(id)
+        (decl.syntax.is_public || self.checker.sees_private(self.context.module, decl.module))
+            .then_some(id)
     }
 
-    pub(super) fn has_arity(&mut self, name: &str, wanted: usize, given: &[ast::Expr], span: Span) -> bool {
+    pub(super) fn has_arity(
+        &mut self,
+        name: &str,
+        wanted: usize,
+        given: &[ast::Expr],
+        span: Span,
+    ) -> bool {
         if given.len() != wanted {
             let message = format!("`{name}` takes {wanted} argument(s), not {}", given.len());
             let help = match (name, given.len()) {
@@ -98,13 +114,19 @@ impl Body<'_> {
         given: &[ast::Expr],
         span: Span,
     ) -> Expr {
-        let (module, syntax) = (self.checker.decls[decl].module, self.checker.decls[decl].syntax.clone());
+        let (module, syntax) =
+            (self.checker.decls[decl].module, self.checker.decls[decl].syntax.clone());
         let takes_self = syntax.parameters.first().is_some_and(|first| first.name.text == "self");
         let skipped = usize::from(receiver.is_some());
         if receiver.is_some() && !takes_self || syntax.parameters.len() != skipped + given.len() {
             let header = Span { end: syntax.body.span.start, ..syntax.span };
-            let help = format!("it is `{}`", self.checker.source(module).text()[header.range()].trim());
-            return self.fail(span, format!("these are not the arguments of `{}`", syntax.name.text), help);
+            let help =
+                format!("it is `{}`", self.checker.source(module).text()[header.range()].trim());
+            return self.fail(
+                span,
+                format!("these are not the arguments of `{}`", syntax.name.text),
+                help,
+            );
         }
         let mut values = Vec::from_iter(receiver);
         for (argument, parameter) in given.iter().zip(&syntax.parameters[skipped..]) {
@@ -112,9 +134,16 @@ impl Body<'_> {
             let is_lent = matches!(argument.kind, ast::ExprKind::Borrow { .. });
             let is_changed = matches!(argument.kind, ast::ExprKind::Borrow { mutable: true, .. });
             let is_taken = written_mode(parameter) == Mode::Value;
-            if is_taken && (is_changed || is_lent && self.checker.is_copied(value.ty) == Some(false)) {
-                let message = format!("`{}` takes `{}` by value", syntax.name.text, parameter.name.text);
-                self.fail(argument.span, message, "give the parameter a `&` or `&mut` type, or pass a `.clone()`");
+            if is_taken
+                && (is_changed || is_lent && self.checker.is_copied(value.ty) == Some(false))
+            {
+                let message =
+                    format!("`{}` takes `{}` by value", syntax.name.text, parameter.name.text);
+                self.fail(
+                    argument.span,
+                    message,
+                    "give the parameter a `&` or `&mut` type, or pass a `.clone()`",
+                );
             }
             values.push(value);
         }
@@ -123,28 +152,49 @@ impl Body<'_> {
     }
 
     /// A call of a library method that some syntax stands for.
-    pub(super) fn call_method(&mut self, receiver: Expr, name: &str, mut rest: Vec<Expr>, span: Span) -> Expr {
-        let found = self.head(receiver.ty).and_then(|head| self.checker.methods.get(&(head, name.into())));
+    pub(super) fn call_method(
+        &mut self,
+        receiver: Expr,
+        name: &str,
+        mut rest: Vec<Expr>,
+        span: Span,
+    ) -> Expr {
+        let found =
+            self.head(receiver.ty).and_then(|head| self.checker.methods.get(&(head, name.into())));
         let Some(&decl) = found else { return self.failed(span) };
         let owner = receiver.ty;
         rest.insert(0, receiver);
         self.call_checked(decl, Some(owner), rest, span)
     }
 
-    pub(super) fn call_checked(&mut self, decl: DeclId, owner: Option<TypeId>, values: Vec<Expr>, span: Span) -> Expr {
+    pub(super) fn call_checked(
+        &mut self,
+        decl: DeclId,
+        owner: Option<TypeId>,
+        values: Vec<Expr>,
+        span: Span,
+    ) -> Expr {
         let generics = self.checker.decls[decl].syntax.generics.len();
         let types: Vec<TypeId> = (0..generics).map(|_| self.checker.infer.open()).collect();
-        let Signature { owner: declared, parameters, result, .. } = self.checker.signature(decl, &types);
+        let Signature { owner: declared, parameters, result, .. } =
+            self.checker.signature(decl, &types);
         if let Some((declared, owner)) = declared.zip(owner) {
             self.checker.infer.unify(declared, owner);
         }
-        let is_method = self.checker.decls[decl].syntax.parameters.first().is_some_and(|p| p.name.text == "self");
+        let is_method = self.checker.decls[decl]
+            .syntax
+            .parameters
+            .first()
+            .is_some_and(|p| p.name.text == "self");
         let mut arguments: Vec<Argument> = Vec::new();
         for (value, (ty, mode)) in values.into_iter().zip(parameters) {
             let value = self.coerce(value, ty);
             // A fresh value may serve as scratch space. As a receiver it is more likely a stray copy.
             let is_scratch = !(is_method && arguments.is_empty())
-                && !matches!(&value.kind, ExprKind::Constant(..) | ExprKind::Copy(_) | ExprKind::Move(_));
+                && !matches!(
+                    &value.kind,
+                    ExprKind::Constant(..) | ExprKind::Copy(_) | ExprKind::Move(_)
+                );
             arguments.push(match mode {
                 Mode::Value => Argument::Value(value),
                 Mode::Mutable if !is_scratch => Argument::Reference(self.writable(value)),
@@ -156,18 +206,28 @@ impl Body<'_> {
 
     pub(super) fn call_derived(&mut self, derived: Derived, values: Vec<Expr>, span: Span) -> Expr {
         let ty = values[0].ty;
-        let has_layout_order = !matches!(self.checker.prelude_struct(ty), None | Some("State" | "BitSet"));
+        let has_layout_order =
+            !matches!(self.checker.prelude_struct(ty), None | Some("State" | "BitSet"));
         if has_layout_order {
             let message = format!("`{}` cannot be compared or hashed", self.checker.show(ty));
             return self.fail(span, message, "use its elements, or keep them in a sorted `Vec`");
         }
         let result = self.ty(if derived == Derived::Equal { Head::Bool } else { Head::Int });
-        let arguments = values.into_iter().map(|value| Argument::Reference(into_place(value))).collect();
+        let arguments =
+            values.into_iter().map(|value| Argument::Reference(into_place(value))).collect();
         self.instance_call(Callee::Derived(derived), vec![ty], arguments, result, span)
     }
 
-    fn instance_call(&mut self, callee: Callee, types: Vec<TypeId>, arguments: Vec<Argument>, ty: TypeId, span: Span) -> Expr {
-        let blame = if self.context.module == ModuleId::PROGRAM { Some(span) } else { self.checker.blame };
+    fn instance_call(
+        &mut self,
+        callee: Callee,
+        types: Vec<TypeId>,
+        arguments: Vec<Argument>,
+        ty: TypeId,
+        span: Span,
+    ) -> Expr {
+        let blame =
+            if self.context.module == ModuleId::PROGRAM { Some(span) } else { self.checker.blame };
         let call = self.checker.instances.push(Instance { callee, arguments: types, blame });
         Expr { kind: ExprKind::Call(call, arguments), ty, span }
     }

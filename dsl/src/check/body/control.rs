@@ -55,7 +55,11 @@ impl Body<'_> {
         if before.is_empty() {
             return choice;
         }
-        Expr { kind: ExprKind::Block(Block { stmts: before, value: Some(Box::new(choice)) }), ty, span }
+        Expr {
+            kind: ExprKind::Block(Block { stmts: before, value: Some(Box::new(choice)) }),
+            ty,
+            span,
+        }
     }
 
     pub(super) fn condition(&mut self, test: &ast::Expr) -> Expr {
@@ -94,7 +98,11 @@ impl Body<'_> {
         let (is_some, (pattern, content)) = self.open_option(pattern, value, out);
         let (exit, diverges) = self.branch(|body| body.block(otherwise));
         if !diverges {
-            self.fail(otherwise.span, "this block must not finish", "end it with `return`, `continue` or `break`");
+            self.fail(
+                otherwise.span,
+                "this block must not finish",
+                "end it with `return`, `continue` or `break`",
+            );
         }
         let exit = into_block(self.discard(exit));
         out.push(self.unless(is_some, exit));
@@ -105,18 +113,27 @@ impl Body<'_> {
     pub(super) fn unless(&mut self, test: Expr, exit: Block) -> Stmt {
         let span = test.span;
         let test = self.unary(UnaryOp::Not, test, span);
-        let choice = self.expr_of(ExprKind::If(Box::new(test), exit, Block::default()), Head::Unit, span);
+        let choice =
+            self.expr_of(ExprKind::If(Box::new(test), exit, Block::default()), Head::Unit, span);
         Stmt { kind: StmtKind::Expr(choice), span }
     }
 
     pub(super) fn return_expr(&mut self, value: Option<&ast::Expr>, span: Span) -> Expr {
         let Some(result) = self.result else {
-            return self.fail(span, "`return` is only for functions", "use `if`, or move this code into a function");
+            return self.fail(
+                span,
+                "`return` is only for functions",
+                "use `if`, or move this code into a function",
+            );
         };
         let value = value.map(|value| self.expr(value)).map(|value| self.returned(value, result));
         let unit = self.ty(Head::Unit);
         if value.is_none() && !self.checker.infer.unify(result, unit) {
-            self.fail(span, format!("the function must return `{}`", self.checker.show(result)), "write `return value;`");
+            self.fail(
+                span,
+                format!("the function must return `{}`", self.checker.show(result)),
+                "write `return value;`",
+            );
         }
         self.jump(StmtKind::Return(value), span)
     }

@@ -32,10 +32,14 @@ impl Body<'_> {
                 self.fail(span, "a range is not a value", help)
             }
             Syntax::Index(container, index) => self.index(container, index, span),
-            Syntax::Member(owner, name, arguments) => self.member(owner, name, arguments.as_deref(), span),
+            Syntax::Member(owner, name, arguments) => {
+                self.member(owner, name, arguments.as_deref(), span)
+            }
             Syntax::Call(path, arguments) => self.call(path, arguments, span),
             Syntax::Block(block) => self.block(block),
-            Syntax::If(test, then, otherwise) => self.if_expr(test, then, otherwise.as_deref(), span),
+            Syntax::If(test, then, otherwise) => {
+                self.if_expr(test, then, otherwise.as_deref(), span)
+            }
             Syntax::Loop(each) => self.loop_expr(each, span),
             Syntax::Break(label) => self.leave_loop(label.as_ref(), true, span),
             Syntax::Continue(label) => self.leave_loop(label.as_ref(), false, span),
@@ -68,7 +72,9 @@ impl Body<'_> {
             (&ExprKind::Literal(Literal::Int(whole)), _, Some(Head::Float)) => {
                 self.literal(Literal::Float(whole as f64), span)
             }
-            (_, Some(Head::Facts | Head::Ids), Some(Head::Vec)) => self.call_method(value, "to_vec", Vec::new(), span),
+            (_, Some(Head::Facts | Head::Ids), Some(Head::Vec)) => {
+                self.call_method(value, "to_vec", Vec::new(), span)
+            }
             _ => value,
         };
         if self.checker.infer.unify(value.ty, ty) {
@@ -85,12 +91,16 @@ impl Body<'_> {
         let text = if text.contains(' ') { format!("({text})") } else { text };
         match (self.head(value.ty), self.head(wanted)) {
             (Some(Head::Id(Fact)), Some(Head::Id(Var))) => format!("write `{text}.var`"),
-            (Some(Head::Id(Var)), Some(Head::Id(Fact))) => format!("`s[{text}]` is its fact in the state `s`"),
+            (Some(Head::Id(Var)), Some(Head::Id(Fact))) => {
+                format!("`s[{text}]` is its fact in the state `s`")
+            }
             (Some(Head::Id(Fact)), Some(Head::Int)) => {
                 format!("`{text}.value` is its value, and `{text} as int` its number")
             }
             (Some(Head::Int), Some(Head::Id(Fact))) => {
-                format!("`var.fact({text})` is a variable's fact, and `{text} as Fact` that number's")
+                format!(
+                    "`var.fact({text})` is a variable's fact, and `{text} as Fact` that number's"
+                )
             }
             (Some(Head::Int), Some(Head::Bool)) => format!("write `{text} != 0`"),
             (Some(Head::Bool | Head::Float | Head::Id(_)), Some(Head::Int))
@@ -101,9 +111,15 @@ impl Body<'_> {
             (Some(Head::Option), Some(head)) if head != Head::Option => {
                 format!("write `{text}.unwrap()`, or `if let Some(x) = {text}`")
             }
-            (Some(head), Some(Head::Option)) if head != Head::Option => format!("write `Some({text})`"),
-            (Some(Head::Unit), _) => "end each branch with a value and no `;`, and give `if` an `else`".into(),
-            (_, Some(Head::Unit)) => "add `;` after it, or give the function a result type, as in `-> int`".into(),
+            (Some(head), Some(Head::Option)) if head != Head::Option => {
+                format!("write `Some({text})`")
+            }
+            (Some(Head::Unit), _) => {
+                "end each branch with a value and no `;`, and give `if` an `else`".into()
+            }
+            (_, Some(Head::Unit)) => {
+                "add `;` after it, or give the function a result type, as in `-> int`".into()
+            }
             _ => "change the value, or the type that is declared for it".into(),
         }
     }
@@ -129,7 +145,11 @@ impl Body<'_> {
         }
         if name.text == "None" {
             let content = self.checker.infer.open();
-            return Expr { kind: ExprKind::None, ty: self.checker.infer.applied(Head::Option, vec![content]), span };
+            return Expr {
+                kind: ExprKind::None,
+                ty: self.checker.infer.applied(Head::Option, vec![content]),
+                span,
+            };
         }
         if let [.., owner, _] = &path.names[..]
             && self.checker.is_type_name(&self.context, &owner.text)
@@ -167,7 +187,9 @@ impl Body<'_> {
         match (self.checker.exporter(name), rplan_base::closest(name, known)) {
             (Some(module), _) => format!("write `{module}::{name}`"),
             (None, Some(meant)) => format!("did you mean `{meant}`?"),
-            (None, None) => format!("declare it first, with `let mut {name} = ...;` or `fn {name}`"),
+            (None, None) => {
+                format!("declare it first, with `let mut {name} = ...;` or `fn {name}`")
+            }
         }
     }
 
@@ -179,11 +201,17 @@ impl Body<'_> {
                 into_value(Place { root: Root::Global(id), steps: Vec::new(), ty, span })
             }
             Item::Constant(id) => match self.checker.constant_value(id) {
-                Some(value) => Expr { kind: ExprKind::Constant(id, value), ..self.literal(value, span) },
+                Some(value) => {
+                    Expr { kind: ExprKind::Constant(id, value), ..self.literal(value, span) }
+                }
                 None => self.failed(span),
             },
-            Item::Function(_) => self.fail(span, "a function is not a value", format!("call it: `{text}(...)`")),
-            Item::Struct(_) => self.fail(span, "a type is not a value", format!("write `{text} {{ ... }}`")),
+            Item::Function(_) => {
+                self.fail(span, "a function is not a value", format!("call it: `{text}(...)`"))
+            }
+            Item::Struct(_) => {
+                self.fail(span, "a type is not a value", format!("write `{text} {{ ... }}`"))
+            }
         }
     }
 
@@ -194,7 +222,8 @@ impl Body<'_> {
             (Some(Head::Int), "MIN") => Literal::Int(i64::MIN),
             (Some(Head::Float), "MAX") => Literal::Float(f64::MAX),
             (Some(Head::Float), "INFINITY") => {
-                let [one, zero] = [1.0, 0.0].map(|x| Box::new(self.literal(Literal::Float(x), span)));
+                let [one, zero] =
+                    [1.0, 0.0].map(|x| Box::new(self.literal(Literal::Float(x), span)));
                 return Expr { kind: ExprKind::Binary(BinaryOp::Divide, one, zero), ty, span };
             }
             _ => {
@@ -207,15 +236,24 @@ impl Body<'_> {
 
     /// The type before the last name of `Table<Var, int>::new`.
     pub(super) fn owner_type(&mut self, path: &Path) -> TypeId {
-        self.checker.named_type(&self.context, &path.names[..path.names.len() - 1], &path.arguments, true)
+        self.checker.named_type(
+            &self.context,
+            &path.names[..path.names.len() - 1],
+            &path.arguments,
+            true,
+        )
     }
 
     fn tuple(&mut self, parts: &[ast::Expr], span: Span) -> Expr {
         if parts.is_empty() {
             return self.expr_of(ExprKind::Block(Default::default()), Head::Unit, span);
         }
-        let fields: Vec<(u32, Expr)> = (0..).zip(parts).map(|(i, part)| (i, self.expr(part))).collect();
-        let ty = self.checker.infer.applied(Head::Tuple, fields.iter().map(|field| field.1.ty).collect());
+        let fields: Vec<(u32, Expr)> =
+            (0..).zip(parts).map(|(i, part)| (i, self.expr(part))).collect();
+        let ty = self
+            .checker
+            .infer
+            .applied(Head::Tuple, fields.iter().map(|field| field.1.ty).collect());
         Expr { kind: ExprKind::Record(fields), ty, span }
     }
 
@@ -223,7 +261,9 @@ impl Body<'_> {
         let ty = self.checker.named_type(&self.context, &path.names, &path.arguments, true);
         let id = match self.head(ty) {
             Some(Head::Struct(id)) => id,
-            Some(_) => return self.fail(span, "this type is no struct", "make it with `::new` or a cast"),
+            Some(_) => {
+                return self.fail(span, "this type is no struct", "make it with `::new` or a cast");
+            }
             None => return self.failed(span),
         };
         let syntax = self.checker.structs[id].syntax.clone();
@@ -233,7 +273,9 @@ impl Body<'_> {
                 Some((position, _)) if fields.iter().any(|field| field.0 == position) => {
                     self.fail(name.span, "this field is given twice", "remove one of the two");
                 }
-                Some((position, field_type)) => fields.push((position, self.expecting(value, field_type))),
+                Some((position, field_type)) => {
+                    fields.push((position, self.expecting(value, field_type)))
+                }
                 None => drop(self.unknown_member(ty, name)),
             }
         }
@@ -241,7 +283,11 @@ impl Body<'_> {
         let missing = (0..syntax.fields.len() as u32).find(is_missing);
         if let Some(missing) = missing.filter(|_| self.checker.errors.len() == known_errors) {
             let name = &syntax.fields[missing as usize].name.text;
-            self.fail(path.last().span, format!("the field `{name}` is missing"), format!("add `{name}: ...`"));
+            self.fail(
+                path.last().span,
+                format!("the field `{name}` is missing"),
+                format!("add `{name}: ...`"),
+            );
         }
         Expr { kind: ExprKind::Record(fields), ty, span }
     }
@@ -249,7 +295,11 @@ impl Body<'_> {
     fn vec_of(&mut self, elements: &[ast::Expr], span: Span) -> Expr {
         let element = self.checker.infer.open();
         let elements = elements.iter().map(|value| self.expecting(value, element)).collect();
-        Expr { kind: ExprKind::VecOf(elements), ty: self.checker.infer.applied(Head::Vec, vec![element]), span }
+        Expr {
+            kind: ExprKind::VecOf(elements),
+            ty: self.checker.infer.applied(Head::Vec, vec![element]),
+            span,
+        }
     }
 
     fn vec_filled(&mut self, value: &ast::Expr, length: &ast::Expr, span: Span) -> Expr {

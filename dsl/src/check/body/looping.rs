@@ -40,7 +40,9 @@ impl Body<'_> {
                 };
                 StmtKind::While(always, self.loop_body(syntax, take_next).0)
             }
-            LoopHead::For(pattern, items) => self.scoped(|body| body.for_loop(syntax, pattern, items)),
+            LoopHead::For(pattern, items) => {
+                self.scoped(|body| body.for_loop(syntax, pattern, items))
+            }
         };
         self.effect(kind, span)
     }
@@ -53,7 +55,11 @@ impl Body<'_> {
     }
 
     /// The body after the statements of `start`, and whether a `break` leaves it.
-    fn loop_body(&mut self, syntax: &ast::Loop, start: impl FnOnce(&mut Self, &mut Vec<Stmt>)) -> (Block, bool) {
+    fn loop_body(
+        &mut self,
+        syntax: &ast::Loop,
+        start: impl FnOnce(&mut Self, &mut Vec<Stmt>),
+    ) -> (Block, bool) {
         let label = syntax.label.as_ref().map(|label| label.text.clone());
         self.loops.push(Enclosing { label, has_break: false });
         let (block, _) = self.branch(|body| {
@@ -67,10 +73,20 @@ impl Body<'_> {
         (block, self.loops.pop().is_some_and(|this| this.has_break))
     }
 
-    pub(super) fn leave_loop(&mut self, label: Option<&ast::Name>, is_break: bool, span: Span) -> Expr {
-        let is_meant = |each: &Enclosing| label.is_none_or(|label| each.label.as_ref() == Some(&label.text));
+    pub(super) fn leave_loop(
+        &mut self,
+        label: Option<&ast::Name>,
+        is_break: bool,
+        span: Span,
+    ) -> Expr {
+        let is_meant =
+            |each: &Enclosing| label.is_none_or(|label| each.label.as_ref() == Some(&label.text));
         let Some(outward) = self.loops.iter().rev().position(is_meant) else {
-            return self.fail(span, "there is no such loop around this", "use `return`, or label a loop: `'outer: for ...`");
+            return self.fail(
+                span,
+                "there is no such loop around this",
+                "use `return`, or label a loop: `'outer: for ...`",
+            );
         };
         let target = self.loops.len() - 1 - outward;
         self.loops[target].has_break |= is_break;
@@ -78,18 +94,29 @@ impl Body<'_> {
         self.jump(leave(outward as u32), span)
     }
 
-    fn for_loop(&mut self, syntax: &ast::Loop, mut pattern: &Pattern, head: &ast::Expr) -> StmtKind {
+    fn for_loop(
+        &mut self,
+        syntax: &ast::Loop,
+        mut pattern: &Pattern,
+        head: &ast::Expr,
+    ) -> StmtKind {
         let (source, adaptors) = self.adaptors(head);
         let (items, ty, mode) = self.items(source, adaptors);
         let (mut position, mut first) = (None, Vec::new());
         if adaptors.enumerated {
             match &pattern.kind {
-                PatternKind::Tuple(parts) if parts.len() == 2 && !matches!(items, Items::Range { .. }) => {
+                PatternKind::Tuple(parts)
+                    if parts.len() == 2 && !matches!(items, Items::Range { .. }) =>
+                {
                     let int = self.ty(Head::Int);
                     position = Some(self.loop_variable(&parts[0], int, Mode::Value, &mut first));
                     pattern = &parts[1];
                 }
-                _ => drop(self.fail(head.span, "`enumerate` does not fit here", "write `for (i, x) in v.enumerate()`, or `for i in 0..n`")),
+                _ => drop(self.fail(
+                    head.span,
+                    "`enumerate` does not fit here",
+                    "write `for (i, x) in v.enumerate()`, or `for i in 0..n`",
+                )),
             }
         }
         let item = self.loop_variable(pattern, ty, mode, &mut first);
@@ -97,7 +124,13 @@ impl Body<'_> {
         StmtKind::For(Box::new(For { items, reversed: adaptors.reversed, item, position, body }))
     }
 
-    fn loop_variable(&mut self, pattern: &Pattern, ty: TypeId, mode: Mode, out: &mut Vec<Stmt>) -> LocalId {
+    fn loop_variable(
+        &mut self,
+        pattern: &Pattern,
+        ty: TypeId,
+        mode: Mode,
+        out: &mut Vec<Stmt>,
+    ) -> LocalId {
         if let PatternKind::Bind { name, mutable: false } = &pattern.kind {
             return self.declare(name, ty, mode, false);
         }
@@ -117,7 +150,11 @@ impl Body<'_> {
                 Syntax::Member(inner, name, Some(arguments)) if arguments.is_empty() => {
                     match name.text.as_str() {
                         "rev" if found.enumerated => {
-                            self.fail(name.span, "`rev` must come after `enumerate`", "positions then count down");
+                            self.fail(
+                                name.span,
+                                "`rev` must come after `enumerate`",
+                                "positions then count down",
+                            );
                         }
                         "rev" => found.reversed ^= true,
                         "enumerate" if !found.enumerated => found.enumerated = true,
@@ -135,8 +172,13 @@ impl Body<'_> {
     /// What a loop runs over, with its items' type and mode.
     fn items(&mut self, source: &ast::Expr, adaptors: Adaptors) -> (Items, TypeId, Mode) {
         if let Syntax::Range { start, end, inclusive } = &source.kind {
-            let (start, end) = (self.expecting_head(start, Head::Int), self.expecting_head(end, Head::Int));
-            return (Items::Range { start, end, inclusive: *inclusive }, self.ty(Head::Int), Mode::Value);
+            let (start, end) =
+                (self.expecting_head(start, Head::Int), self.expecting_head(end, Head::Int));
+            return (
+                Items::Range { start, end, inclusive: *inclusive },
+                self.ty(Head::Int),
+                Mode::Value,
+            );
         }
         let (value, span) = (self.expr(source), source.span);
         let value = match self.checker.prelude_struct(value.ty) {
@@ -146,7 +188,9 @@ impl Body<'_> {
         };
         let element = self.checker.infer.arguments(value.ty).last().copied();
         match (self.known_head(&value), element) {
-            (Some(Head::Facts), _) => (Items::List(value), self.ty(Head::Id(IdKind::Fact)), Mode::Value),
+            (Some(Head::Facts), _) => {
+                (Items::List(value), self.ty(Head::Id(IdKind::Fact)), Mode::Value)
+            }
             (Some(Head::Ids), Some(id)) => (Items::List(value), id, Mode::Value),
             (Some(Head::Vec | Head::Table), Some(element)) => match adaptors.mutable {
                 true => (Items::Elements(self.writable(value)), element, Mode::Mutable),
@@ -157,9 +201,15 @@ impl Body<'_> {
                     let help = match head {
                         Head::Int => "write `for i in 0..n`",
                         Head::Id(IdKind::Var) => "write `for fact in var.facts`",
-                        _ => "loop over a range, a list or a container; empty a queue with `while let Some(x) = q.pop()`",
+                        _ => {
+                            "loop over a range, a list or a container; empty a queue with `while let Some(x) = q.pop()`"
+                        }
                     };
-                    self.fail(span, format!("a loop cannot run over `{}`", self.checker.show(value.ty)), help);
+                    self.fail(
+                        span,
+                        format!("a loop cannot run over `{}`", self.checker.show(value.ty)),
+                        help,
+                    );
                 }
                 (Items::List(value), self.checker.infer.error(), Mode::Mutable)
             }

@@ -9,11 +9,18 @@ use crate::ir::IdKind::{Axiom, Fact, Op, Var};
 use crate::ir::{Expr, ExprKind, IdKind, Node, Place, Projection, Query, Root, TypeId};
 use crate::syntax::ast::{self, ExprKind as Syntax, Name};
 
-const TASK_LISTS: [(&str, IdKind); 4] = [("vars", Var), ("facts", Fact), ("ops", Op), ("axioms", Axiom)];
+const TASK_LISTS: [(&str, IdKind); 4] =
+    [("vars", Var), ("facts", Fact), ("ops", Op), ("axioms", Axiom)];
 
 impl Body<'_> {
     /// `owner.name`, with or without arguments. A field and a method without any are written alike.
-    pub(super) fn member(&mut self, owner: &ast::Expr, name: &Name, arguments: Option<&[ast::Expr]>, span: Span) -> Expr {
+    pub(super) fn member(
+        &mut self,
+        owner: &ast::Expr,
+        name: &Name,
+        arguments: Option<&[ast::Expr]>,
+        span: Span,
+    ) -> Expr {
         let given = arguments.unwrap_or_default();
         if self.is_task(owner) && given.is_empty() {
             return self.task_member(name, span);
@@ -32,7 +39,9 @@ impl Body<'_> {
         let owner_type = owner.ty;
         match method {
             Some(decl) => self.call_written(decl, Some(owner), None, given, span),
-            None => self.primitive(owner, name, given, span).unwrap_or_else(|| self.unknown_member(owner_type, name)),
+            None => self
+                .primitive(owner, name, given, span)
+                .unwrap_or_else(|| self.unknown_member(owner_type, name)),
         }
     }
 
@@ -40,11 +49,14 @@ impl Body<'_> {
     pub(super) fn field(&mut self, owner: TypeId, name: &str) -> Option<(u32, TypeId)> {
         let arguments = self.checker.infer.arguments(owner).to_vec();
         match self.head(owner)? {
-            Head::Tuple => name.parse().ok().and_then(|i: u32| Some((i, *arguments.get(i as usize)?))),
+            Head::Tuple => {
+                name.parse().ok().and_then(|i: u32| Some((i, *arguments.get(i as usize)?)))
+            }
             Head::Struct(id) => {
                 let decl = &self.checker.structs[id];
                 let sees_all = self.checker.sees_private(self.context.module, decl.module);
-                let is_it = |field: &ast::Field| field.name.text == name && (field.is_public || sees_all);
+                let is_it =
+                    |field: &ast::Field| field.name.text == name && (field.is_public || sees_all);
                 let position = decl.syntax.fields.iter().position(is_it)?;
                 Some((position as u32, self.checker.field_type(id, &arguments, position)))
             }
@@ -65,7 +77,10 @@ impl Body<'_> {
     pub(super) fn unknown_member(&mut self, owner: TypeId, name: &Name) -> Expr {
         let (module, checker) = (self.context.module, &*self.checker);
         let Some(head) = self.head(owner) else { return self.failed(name.span) };
-        let methods = checker.methods.keys().filter(|key| key.0 == head && self.method(head, &key.1).is_some());
+        let methods = checker
+            .methods
+            .keys()
+            .filter(|key| key.0 == head && self.method(head, &key.1).is_some());
         let mut known: Vec<&str> = methods.map(|key| key.1.as_str()).collect();
         known.extend(super::method::primitive_names(head));
         if let Head::Struct(id) = head {
@@ -73,14 +88,17 @@ impl Body<'_> {
             if decl.module == module && checker.may_be_skipped(module, &name.text) {
                 return self.failed(name.span);
             }
-            let visible = decl.syntax.fields.iter().filter(|f| f.is_public || decl.module == module);
+            let visible =
+                decl.syntax.fields.iter().filter(|f| f.is_public || decl.module == module);
             known.extend(visible.map(|field| field.name.text.as_str()));
         }
         let choice = hints::choice(&name.text, &known, "it has");
         let help = match (head, hints::for_member(&name.text)) {
             (_, Some(hint)) if choice.starts_with("it has") => format!("{hint}; {choice}"),
             (_, Some(hint)) => hint.into(),
-            (Head::Option, None) => "take its content first, with `.unwrap()` or `if let Some(x) = ...`".into(),
+            (Head::Option, None) => {
+                "take its content first, with `.unwrap()` or `if let Some(x) = ...`".into()
+            }
             (Head::Tuple, None) => "the parts of a tuple are `.0`, `.1` and so on".into(),
             _ => choice,
         };
@@ -95,7 +113,11 @@ impl Body<'_> {
 
     fn task_member(&mut self, name: &Name, span: Span) -> Expr {
         if let Some(&(_, kind)) = TASK_LISTS.iter().find(|list| list.0 == name.text) {
-            return Expr { kind: ExprKind::Query(Query::All, Vec::new()), ty: self.ids_type(kind), span };
+            return Expr {
+                kind: ExprKind::Query(Query::All, Vec::new()),
+                ty: self.ids_type(kind),
+                span,
+            };
         }
         if name.text == "goals" {
             return self.expr_of(ExprKind::Query(Query::Goals, Vec::new()), Head::Facts, span);
@@ -104,8 +126,11 @@ impl Body<'_> {
             return self.item_value(item, name, span);
         }
         let mut known: Vec<&str> = TASK_LISTS.iter().map(|list| list.0).chain(["goals"]).collect();
-        known.extend(self.checker.globals.iter().filter_map(|global| global.name.text.strip_prefix("task_")));
-        let help = hints::for_member(&name.text).map_or_else(|| hints::choice(&name.text, &known, "it has"), String::from);
+        known.extend(
+            self.checker.globals.iter().filter_map(|global| global.name.text.strip_prefix("task_")),
+        );
+        let help = hints::for_member(&name.text)
+            .map_or_else(|| hints::choice(&name.text, &known, "it has"), String::from);
         self.fail(name.span, format!("`task` has no `{}`", name.text), help)
     }
 
@@ -129,20 +154,33 @@ impl Body<'_> {
             Some(Head::Facts) => (Head::Facts, int, fact),
             Some(_) => {
                 let message = format!("`{}` cannot be indexed", self.checker.show(container.ty));
-                return self.fail(span, message, "use `.0` for a tuple, `.contains(x)` for a set, `.unwrap()` for an option");
+                return self.fail(
+                    span,
+                    message,
+                    "use `.0` for a tuple, `.contains(x)` for a set, `.unwrap()` for an option",
+                );
             }
             None => return self.failed(span),
         };
         let index = match self.head(index.ty) {
             Some(Head::Id(kind)) if head == Head::Vec => {
-                let help = format!("make it a `Table<{kind}, _>`, or write `{} as int`", self.quote(index.span));
+                let help = format!(
+                    "make it a `Table<{kind}, _>`, or write `{} as int`",
+                    self.quote(index.span)
+                );
                 self.fail(index.span, format!("a `Vec` is indexed by `int`, not by `{kind}`"), help)
             }
             _ => self.coerce(index, key),
         };
         match head {
-            Head::Facts | Head::Ids => Expr { kind: ExprKind::Nth(Box::new(container), Box::new(index)), ty: element, span },
-            _ => into_value(project(into_place(container), Projection::Index(index), element, span)),
+            Head::Facts | Head::Ids => Expr {
+                kind: ExprKind::Nth(Box::new(container), Box::new(index)),
+                ty: element,
+                span,
+            },
+            _ => {
+                into_value(project(into_place(container), Projection::Index(index), element, span))
+            }
         }
     }
 
@@ -157,8 +195,13 @@ impl Body<'_> {
             };
         });
         if !is_repeatable {
-            let help = "compute its indexes first with `let`; for a map of maps, use one with tuple keys";
-            return self.fail(map.span, "a map before `[key]` must be a simple variable, field or element", help);
+            let help =
+                "compute its indexes first with `let`; for a map of maps, use one with tuple keys";
+            return self.fail(
+                map.span,
+                "a map before `[key]` must be a simple variable, field or element",
+                help,
+            );
         }
         let position = self.call_method(map.clone(), "position", vec![key], span);
         let entries = self.first_field(map);

@@ -41,8 +41,12 @@ pub(super) fn is_identity(name: &str) -> bool {
 
 pub(super) fn primitive_names(head: Head) -> Vec<&'static str> {
     match head {
-        Head::Int | Head::Float => UNARY.iter().map(|entry| entry.0).chain(["min", "max"]).collect(),
-        Head::Id(kind) => QUERIES.iter().filter(|query| query.0 == kind).map(|query| query.1).collect(),
+        Head::Int | Head::Float => {
+            UNARY.iter().map(|entry| entry.0).chain(["min", "max"]).collect()
+        }
+        Head::Id(kind) => {
+            QUERIES.iter().filter(|query| query.0 == kind).map(|query| query.1).collect()
+        }
         Head::Ids | Head::Facts => vec!["len", "is_empty"],
         Head::Table => vec!["len", "is_empty", "fill"],
         Head::Vec => vec!["len", "is_empty", "fill", "push", "pop", "clear", "truncate", "reserve"],
@@ -53,7 +57,13 @@ pub(super) fn primitive_names(head: Head) -> Vec<&'static str> {
 
 impl Body<'_> {
     /// A call of a primitive method, or `None` if the owner has none of that name.
-    pub(super) fn primitive(&mut self, owner: Expr, name: &Name, given: &[ast::Expr], span: Span) -> Option<Expr> {
+    pub(super) fn primitive(
+        &mut self,
+        owner: Expr,
+        name: &Name,
+        given: &[ast::Expr],
+        span: Span,
+    ) -> Option<Expr> {
         let (head, name) = (self.head(owner.ty)?, name.text.as_str());
         let is_copy = name == "clone" || (head, name) == (Head::Vec, "to_vec");
         if !is_copy && !is_identity(name) && !primitive_names(head).contains(&name) {
@@ -67,19 +77,27 @@ impl Body<'_> {
         }
         Some(match (query, given.first()) {
             (Some(&(_, _, query, operand, result)), given) => {
-                let further = operand.zip(given).map(|(head, given)| self.expecting_head(given, head));
+                let further =
+                    operand.zip(given).map(|(head, given)| self.expecting_head(given, head));
                 let ty = if result == Head::Ids { self.ids_type(Fact) } else { self.ty(result) };
-                Expr { kind: ExprKind::Query(query, [owner].into_iter().chain(further).collect()), ty, span }
+                Expr {
+                    kind: ExprKind::Query(query, [owner].into_iter().chain(further).collect()),
+                    ty,
+                    span,
+                }
             }
             (None, Some(operand)) => self.with_operand(owner, name, operand, span),
-            (None, None) if is_copy => Expr { ty: owner.ty, kind: ExprKind::Copy(into_place(owner)), span },
+            (None, None) if is_copy => {
+                Expr { ty: owner.ty, kind: ExprKind::Copy(into_place(owner)), span }
+            }
             (None, None) => self.without_operand(owner, name, span),
         })
     }
 
     fn with_operand(&mut self, owner: Expr, name: &str, operand: &ast::Expr, span: Span) -> Expr {
         let Some(&element) = self.checker.infer.arguments(owner.ty).last() else {
-            let (op, operand) = (if name == "min" { BinaryOp::Min } else { BinaryOp::Max }, self.expr(operand));
+            let (op, operand) =
+                (if name == "min" { BinaryOp::Min } else { BinaryOp::Max }, self.expr(operand));
             return self.combine(op, owner, operand, span);
         };
         let place = self.writable(owner);

@@ -21,8 +21,8 @@ use super::infer::{Head, Term};
 use super::scope::{DeclId, GlobalDecl};
 use super::{Callee, Checker, problem};
 use crate::ir::{
-    Block, Expr, ExprKind, Function, Literal, Local, LocalId, Mode, ModuleId, Place, Projection, Root,
-    Step, Stmt, StmtKind, TypeId,
+    Block, Expr, ExprKind, Function, Literal, Local, LocalId, Mode, ModuleId, Place, Projection,
+    Root, Step, Stmt, StmtKind, TypeId,
 };
 use crate::syntax::ast;
 
@@ -52,7 +52,11 @@ impl<'a> Body<'a> {
     }
 
     /// Checks anything but a derived function, which must be declared first.
-    pub(super) fn check(checker: &'a mut Checker, callee: Callee, arguments: &[TypeId]) -> Option<Function> {
+    pub(super) fn check(
+        checker: &'a mut Checker,
+        callee: Callee,
+        arguments: &[TypeId],
+    ) -> Option<Function> {
         Some(match callee {
             Callee::Setup => {
                 let file = checker.units[ModuleId::PROGRAM].parsed.file.clone();
@@ -73,21 +77,34 @@ impl<'a> Body<'a> {
     }
 
     fn declared(checker: &'a mut Checker, id: DeclId, arguments: &[TypeId]) -> Function {
-        let (syntax, signature) = (checker.decls[id].syntax.clone(), checker.signature(id, arguments));
+        let (syntax, signature) =
+            (checker.decls[id].syntax.clone(), checker.signature(id, arguments));
         let is_eval = checker.own_function("eval") == Some(id);
-        let mut body = Self { is_eval, ..Self::new(checker, signature.context, Some(signature.result)) };
+        let mut body =
+            Self { is_eval, ..Self::new(checker, signature.context, Some(signature.result)) };
         for (parameter, &(ty, mode)) in syntax.parameters.iter().zip(&signature.parameters) {
             let mutable = parameter.mutable && mode == Mode::Value;
             body.declare(&parameter.name, ty, mode, mutable);
         }
         let block = body.function_body(&syntax.body, signature.result);
-        let function = body.into_function(syntax.name.text.clone(), syntax.span, signature.result, block);
+        let function =
+            body.into_function(syntax.name.text.clone(), syntax.span, signature.result, block);
         Function { owner: signature.owner, arity: syntax.parameters.len(), ..function }
     }
 
     fn into_function(self, name: String, span: Span, result: TypeId, body: Block) -> Function {
         let (module, locals) = (self.context.module, self.locals);
-        Function { name, owner: None, module, span, locals, arity: 0, result, body, is_recursive: false }
+        Function {
+            name,
+            owner: None,
+            module,
+            span,
+            locals,
+            arity: 0,
+            result,
+            body,
+            is_recursive: false,
+        }
     }
 
     fn declare(&mut self, name: &ast::Name, ty: TypeId, mode: Mode, mutable: bool) -> LocalId {

@@ -15,9 +15,14 @@ impl Body<'_> {
     }
 
     pub(super) fn unary(&mut self, op: UnaryOp, operand: Expr, span: Span) -> Expr {
-        self.checker.infer.default_to(operand.ty, if op == UnaryOp::Not { Head::Bool } else { Head::Int });
+        self.checker
+            .infer
+            .default_to(operand.ty, if op == UnaryOp::Not { Head::Bool } else { Head::Int });
         let sample = match (&operand.kind, self.head(operand.ty)) {
-            (&ExprKind::Literal(value), _) if op == UnaryOp::Negate && let Some(negated) = op.apply(value) => {
+            (&ExprKind::Literal(value), _)
+                if op == UnaryOp::Negate
+                    && let Some(negated) = op.apply(value) =>
+            {
                 return self.literal(negated, span);
             }
             (_, None) => return self.failed(span),
@@ -29,13 +34,20 @@ impl Body<'_> {
         Expr { ty: operand.ty, kind: ExprKind::Unary(op, Box::new(operand)), span }
     }
 
-    pub(super) fn binary(&mut self, op: BinaryOp, left: &ast::Expr, right: &ast::Expr, span: Span) -> Expr {
+    pub(super) fn binary(
+        &mut self,
+        op: BinaryOp,
+        left: &ast::Expr,
+        right: &ast::Expr,
+        span: Span,
+    ) -> Expr {
         let (left, right) = (self.operand(left), self.operand(right));
         self.combine(op, left, right, span)
     }
 
     pub(super) fn combine(&mut self, op: BinaryOp, left: Expr, right: Expr, span: Span) -> Expr {
-        let mixes = (self.head(left.ty), self.head(right.ty)) == (Some(Head::Int), Some(Head::Float));
+        let mixes =
+            (self.head(left.ty), self.head(right.ty)) == (Some(Head::Int), Some(Head::Float));
         if !op.compares() && !self.accepts(op, &left) {
             return self.failed(span);
         }
@@ -60,7 +72,9 @@ impl Body<'_> {
     fn accepts(&mut self, op: BinaryOp, operand: &Expr) -> bool {
         let fits = match self.head(operand.ty) {
             None => true,
-            Some(head) if matches!(op, BinaryOp::Min | BinaryOp::Max) => head.is_scalar() && head != Head::Bool,
+            Some(head) if matches!(op, BinaryOp::Min | BinaryOp::Max) => {
+                head.is_scalar() && head != Head::Bool
+            }
             Some(head) => sample(head).is_some_and(|sample| op.apply(sample, sample).is_some()),
         };
         if !fits {
@@ -77,18 +91,21 @@ impl Body<'_> {
             Some(head) if head.is_scalar() => format!("write `({text}) as int`"),
             _ => "use one of its elements or fields, or its `.len()`".into(),
         };
-        let message = format!("this operation does not work on `{}`", self.checker.show(operand.ty));
+        let message =
+            format!("this operation does not work on `{}`", self.checker.show(operand.ty));
         self.fail(operand.span, message, help)
     }
 
     fn comparison(&mut self, op: BinaryOp, left: Expr, right: Expr, span: Span) -> Expr {
-        let compare = |left: Expr, right: Expr| ExprKind::Binary(op, Box::new(left), Box::new(right));
+        let compare =
+            |left: Expr, right: Expr| ExprKind::Binary(op, Box::new(left), Box::new(right));
         let kind = match op {
             _ if self.head(left.ty).is_some_and(Head::is_scalar) => compare(left, right),
             BinaryOp::Equal => self.call_derived(Derived::Equal, vec![left, right], span).kind,
-            BinaryOp::NotEqual => {
-                ExprKind::Unary(UnaryOp::Not, Box::new(self.call_derived(Derived::Equal, vec![left, right], span)))
-            }
+            BinaryOp::NotEqual => ExprKind::Unary(
+                UnaryOp::Not,
+                Box::new(self.call_derived(Derived::Equal, vec![left, right], span)),
+            ),
             _ => {
                 let sign = self.call_derived(Derived::Compare, vec![left, right], span);
                 compare(sign, self.literal(Literal::Int(0), span))
@@ -166,13 +183,19 @@ impl Body<'_> {
             }
             Root::Global(id) => match &self.checker.globals[*id] {
                 global if global.mutable => return self.outside_states(place),
-                global if global.module != self.context.module => {
-                    (global.name.text.clone(), "it is the library's: change a `.clone()` of it".into())
-                }
-                global => (global.name.text.clone(), format!("declare it with `let mut {}`", global.name.text)),
+                global if global.module != self.context.module => (
+                    global.name.text.clone(),
+                    "it is the library's: change a `.clone()` of it".into(),
+                ),
+                global => (
+                    global.name.text.clone(),
+                    format!("declare it with `let mut {}`", global.name.text),
+                ),
             },
             Root::Local(id) => match &self.locals[*id] {
-                local if local.mutable || local.mode == Mode::Mutable => return self.outside_states(place),
+                local if local.mutable || local.mode == Mode::Mutable => {
+                    return self.outside_states(place);
+                }
                 local if local.mode == Mode::Value => {
                     (local.name.clone(), format!("declare it as `mut {}`", local.name))
                 }
@@ -193,7 +216,10 @@ impl Body<'_> {
             Root::Global(id) => self.checker.global_type(id),
             Root::Value(_) => place.ty,
         };
-        let mut outer = [root].into_iter().chain(place.steps.iter().map(|step| step.ty)).take(place.steps.len());
+        let mut outer = [root]
+            .into_iter()
+            .chain(place.steps.iter().map(|step| step.ty))
+            .take(place.steps.len());
         let is_inside = outer.any(|ty| self.checker.prelude_struct(ty) == Some("State"));
         if is_inside && self.checker.units[self.context.module].name != "core" {
             let help = "use `s.apply(op)`, or keep facts of your own in a `Table<Var, Fact>`";

@@ -16,7 +16,13 @@ pub(super) enum Scope {
 }
 
 impl Body<'_> {
-    pub(super) fn bind(&mut self, pattern: &Pattern, value: Expr, scope: Scope, out: &mut Vec<Stmt>) {
+    pub(super) fn bind(
+        &mut self,
+        pattern: &Pattern,
+        value: Expr,
+        scope: Scope,
+        out: &mut Vec<Stmt>,
+    ) {
         let span = pattern.span;
         match (&pattern.kind, value.kind) {
             (PatternKind::Bind { name, mutable }, kind) => {
@@ -24,14 +30,18 @@ impl Body<'_> {
                 out.push(Stmt { kind, span });
             }
             (PatternKind::Ignore, kind) => {
-                let kind = if let ExprKind::Move(place) = kind { ExprKind::Copy(place) } else { kind };
+                let kind =
+                    if let ExprKind::Move(place) = kind { ExprKind::Copy(place) } else { kind };
                 out.push(Stmt { kind: StmtKind::Expr(Expr { kind, ..value }), span });
             }
             // `let (a, b) = (x, y);` needs no tuple, as long as `y` is checked before `a` is seen.
             (PatternKind::Tuple(parts), ExprKind::Record(fields))
                 if self.head(value.ty) == Some(Head::Tuple) && parts.len() == fields.len() =>
             {
-                parts.iter().zip(fields).for_each(|(part, field)| self.bind(part, field.1, scope, out));
+                parts
+                    .iter()
+                    .zip(fields)
+                    .for_each(|(part, field)| self.bind(part, field.1, scope, out));
             }
             (_, kind) => {
                 let whole = self.hold("parts", Expr { kind, ..value }, out);
@@ -43,7 +53,9 @@ impl Body<'_> {
     fn bind_name(&mut self, name: &Name, mutable: bool, value: Expr, scope: Scope) -> StmtKind {
         let entry = self.checker.units[self.context.module].items.get(&name.text);
         match entry.map(|entry| entry.item) {
-            Some(Item::Global(id)) if scope == Scope::Global && self.checker.globals[id].name.span == name.span => {
+            Some(Item::Global(id))
+                if scope == Scope::Global && self.checker.globals[id].name.span == name.span =>
+            {
                 let ty = self.checker.global_type(id);
                 StmtKind::Init(id, self.coerce(value, ty))
             }
@@ -59,11 +71,18 @@ impl Body<'_> {
     }
 
     /// Binds a pattern to a part of a local.
-    pub(super) fn bind_place(&mut self, pattern: &Pattern, place: Place, scope: Scope, out: &mut Vec<Stmt>) {
+    pub(super) fn bind_place(
+        &mut self,
+        pattern: &Pattern,
+        place: Place,
+        scope: Scope,
+        out: &mut Vec<Stmt>,
+    ) {
         let parts = match &pattern.kind {
             PatternKind::Ignore => return,
             PatternKind::Bind { name, mutable } => {
-                let is_written = matches!(place.root, Root::Local(id) if self.locals[id].mode == Mode::Mutable);
+                let is_written =
+                    matches!(place.root, Root::Local(id) if self.locals[id].mode == Mode::Mutable);
                 let is_copied = !is_written && self.checker.is_copied(place.ty) == Some(true);
                 return match scope == Scope::Element && !is_copied && (is_written || !mutable) {
                     true => self.names.push((name.text.clone(), place)),
@@ -71,7 +90,8 @@ impl Body<'_> {
                 };
             }
             PatternKind::Some(_) => {
-                let help = "write `if let Some(x) = ...` or `let Some(x) = ... else { return ...; };`";
+                let help =
+                    "write `if let Some(x) = ...` or `let Some(x) = ... else { return ...; };`";
                 self.fail(pattern.span, "this pattern does not cover `None`", help);
                 return self.bind_failed(pattern, scope, out);
             }
@@ -83,9 +103,15 @@ impl Body<'_> {
             return self.bind_failed(pattern, scope, out);
         }
         if parts.is_empty() || !self.checker.infer.unify(place.ty, tuple) {
-            let message = format!("a tuple of {} does not fit `{}`", parts.len(), self.checker.show(place.ty));
+            let message = format!(
+                "a tuple of {} does not fit `{}`",
+                parts.len(),
+                self.checker.show(place.ty)
+            );
             let help = match self.head(place.ty) {
-                Some(Head::Option) => "write `while let Some((a, b)) = ...`, or `.unwrap()` the value",
+                Some(Head::Option) => {
+                    "write `while let Some((a, b)) = ...`, or `.unwrap()` the value"
+                }
                 _ => "bind one name, and use its fields; `.enumerate()` adds positions to a loop",
             };
             self.fail(pattern.span, message, help);
@@ -117,7 +143,11 @@ impl Body<'_> {
         let inner = match &pattern.kind {
             PatternKind::Some(inner) => inner,
             _ => {
-                self.fail(pattern.span, "this pattern always fits", "write a plain `let`, or `Some(x)`");
+                self.fail(
+                    pattern.span,
+                    "this pattern always fits",
+                    "write a plain `let`, or `Some(x)`",
+                );
                 pattern
             }
         };

@@ -23,7 +23,8 @@ impl Body<'_> {
         }
         if is_unit(self, body.ty) && !self.checker.infer.is_error(result) {
             let end = Span { start: syntax.span.end - 1, ..syntax.span };
-            let message = format!("the function can end here without its `{}`", self.checker.show(result));
+            let message =
+                format!("the function can end here without its `{}`", self.checker.show(result));
             self.fail(end, message, "end it with a value and no `;`, or with `return value;`");
             return into_block(body);
         }
@@ -53,7 +54,13 @@ impl Body<'_> {
                 let value = self.expr(expr);
                 let value = match value.kind {
                     ExprKind::Move(_) | ExprKind::Binary(..) | ExprKind::Literal(_) => {
-                        self.fail(value.span, "this value is never used", "assign it, or `return` it")
+                        // It was probably meant as the result, which is then not missing as well.
+                        self.has_diverged = true;
+                        self.fail(
+                            value.span,
+                            "this value is never used",
+                            "assign it, `return` it, or remove the `;` after it",
+                        )
                     }
                     _ if *has_semicolon => value,
                     _ => self.discard(value),
@@ -89,13 +96,16 @@ impl Body<'_> {
         }
         match &mut expr.kind {
             ExprKind::Block(block) => self.discard_value(block),
-            ExprKind::If(_, then, otherwise) => [then, otherwise].into_iter().for_each(|b| self.discard_value(b)),
+            ExprKind::If(_, then, otherwise) => {
+                [then, otherwise].into_iter().for_each(|b| self.discard_value(b))
+            }
             ExprKind::Call(..) | ExprKind::Pop(_) => {
                 let span = expr.span;
                 return self.effect(StmtKind::Expr(expr), span);
             }
             _ => {
-                let help = "write `return` before it; a function with a result says so, as in `-> int`";
+                let help =
+                    "write `return` before it; a function with a result says so, as in `-> int`";
                 return self.fail(expr.span, "this value is never used", help);
             }
         }
