@@ -84,11 +84,15 @@ impl<'a> Checker<'a> {
         )?;
         let (name, mut types) = (Name::of(head)?, Vec::new());
         for group in self.typed_groups(entry.tail())? {
-            let type_id = self.type_of(&group).unwrap_or_else(|error| {
-                self.warnings.add(|| Diagnostic { severity: Severity::Warning, ..error });
-                OBJECT
-            });
-            self.expand(0, entry)?;
+            let type_id = match self.type_of(&group) {
+                Ok(type_id) => type_id,
+                Err(error) => {
+                    // The search for a suggestion went through every type.
+                    self.expand(self.task.types.len(), entry)?;
+                    self.warnings.add(|| Diagnostic { severity: Severity::Warning, ..error });
+                    OBJECT
+                }
+            };
             for &variable in &group.names {
                 typed_list::variable(variable)?;
                 types.push(type_id);

@@ -73,9 +73,10 @@ impl<'a> Checker<'a> {
         let types = || parts.iter().map(|&part| &self.task.types[part]);
         let names: Vec<&str> = types().map(|part| &*part.name).collect();
         let name = format!("(either {})", names.join(" "));
-        let objects = sorted_set(types().flat_map(|part| part.objects.iter().copied()).collect());
+        let objects: Vec<ObjectId> =
+            types().flat_map(|part| part.objects.iter().copied()).collect();
         self.expand(objects.len(), group.types[0].place)?;
-        let union = self.task.types.push(Type { name, objects });
+        let union = self.task.types.push(Type { name, objects: sorted_set(objects) });
         self.hierarchy.unions.insert(parts, union);
         Ok(union)
     }
@@ -128,11 +129,11 @@ impl<'a> Checker<'a> {
             let types = self.named_types(&group)?;
             for &name in &group.names {
                 let Name { text, place } = typed_list::plain(name)?;
+                self.expand(types.len(), place)?;
                 if let Some(&object) = self.objects.get(text) {
                     self.redeclare(name, &declared[object], &types)?;
                     continue;
                 }
-                self.expand(types.len(), place)?;
                 let object = self.task.objects.push(text.to_owned());
                 self.objects.insert(text, object);
                 types.iter().for_each(|&id| self.hierarchy.declared[id].members.push(object));
