@@ -17,6 +17,10 @@ macro_rules! modules {
 pub(crate) const MODULES: &[(&str, &str)] = modules![
     "core",
     "collections",
+    "causal_graph",
+    "dtg",
+    "novelty",
+    "pdb",
 ];
 
 /// The modules whose public items need no prefix.
