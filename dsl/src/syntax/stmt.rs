@@ -69,7 +69,7 @@ impl Parser<'_> {
             && self.tokens.get(second.after).is_some_and(|next| next.text != "in");
         let second_text = if is_c_loop { "(;" } else { second.text };
         match habits::for_start(first.text, second_text, second.kind == Kind::Word) {
-            Some(help) => Err(self.refuse(&format!("hdsl has no such `{}`", first.text), help)),
+            Some(help) => Err(self.refuse("this is the syntax of another language", help)),
             None => Ok(()),
         }
     }

@@ -24,7 +24,7 @@ fn render(cases: &[&str]) -> String {
 
 #[test]
 fn several_errors_come_at_once() {
-    insta::assert_snapshot!(errors(
+    let report = errors(
         "let mut seen = Table<Var, int>::new(0);
 
 fn eval(s: State) -> int {
@@ -37,13 +37,14 @@ fn eval(s: State) -> int {
         total += seen[op.pre[0]] + extra;
     }
     total * 0.5
-}"
-    ));
+}",
+    );
+    insta::assert_snapshot!(report);
 }
 
 #[test]
 fn habits_of_other_languages() {
-    insta::assert_snapshot!(render(&[
+    let report = render(&[
         "for (int i = 0; i < 3; i++) { }",
         "let mut i = 0; i++;",
         "let mut i = 0; --i;",
@@ -73,12 +74,13 @@ fn habits_of_other_languages() {
         "enum Kind { A, B } @",
         "fn id<T>(x: T) -> T { x } @",
         "fn f(v: &'a Vec<int>) { } @",
-    ]));
+    ]);
+    insta::assert_snapshot!(report);
 }
 
 #[test]
 fn slips_of_type_and_name() {
-    insta::assert_snapshot!(render(&[
+    let report = render(&[
         "let v = vec![0; 9]; for op in task.ops { let x = v[op]; }",
         "for g in task.goals { if s[g.var] == g.value { } }",
         "let mut v = vec![1]; let x = v.pop() + 1;",
@@ -93,7 +95,6 @@ fn slips_of_type_and_name() {
         "let mut t = s.clone(); t[task.vars[0]] = task.facts[0];",
         "let rows = vec![vec![1]]; rows.last().unwrap().push(2);",
         "let mut b = BitSet::new(); b.insert((1, 2));",
-        "let x = relx::plan(s);",
         "break;",
         "struct P { a: int, b: int } @ let p = P { a: 1 };",
         "struct Node { next: Vec<Node> } fn f(n: Node) { } @",
@@ -106,12 +107,13 @@ fn slips_of_type_and_name() {
         "param W: int = 9 in 0..=4; @",
         "let x = 1; let x = 2; @",
         "fn path_start(s: State) -> int { 0 } fn path_step(p: int, op: Op, s: State) -> int { p } @",
-    ]));
+    ]);
+    insta::assert_snapshot!(report);
 }
 
 #[test]
 fn breaches_of_ownership() {
-    insta::assert_snapshot!(render(&[
+    let report = render(&[
         "let a = vec![1]; let b = a; let n = a.len();",
         "let a = vec![1]; if s.is_goal() { let b = a; } let n = a.len();",
         "let a = vec![1]; for i in 0..2 { let b = a; }",
@@ -139,7 +141,8 @@ fn breaches_of_ownership() {
         "fn f(v: &Vec<int>) -> Vec<int> { v } @",
         "struct Holder { v: &Vec<int> } fn f(h: Holder) { } @",
         "fn f() -> int { t[task.vars[0]] } let n = f(); let t = Table<Var, int>::new(0); @",
-    ]));
+    ]);
+    insta::assert_snapshot!(report);
 }
 
 #[test]

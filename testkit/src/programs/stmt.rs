@@ -36,6 +36,8 @@ fn changes(ty: Ty) -> &'static [&'static str] {
             "@.clear();",
             "{ let x = $i; if !@.is_empty() { @[$z] += x; } }",
             "for x in &mut @ { *x += 1; }",
+            "for x in &mut @ { *x += 2; @[0] *= 3; *x += @[0]; }",
+            "for x in @ { @[@.len() - 1] += x; }",
             "if @.len() > 1 { @.swap(0, 1 + $z); note(@.remove(0)); }",
             "while let Some(x) = @.pop() { note(x); }",
             "for (i, x) in @.enumerate().rev() { @[0] ^= i + x; }",
@@ -45,6 +47,8 @@ fn changes(ty: Ty) -> &'static [&'static str] {
             "@.fill($l);",
             "@.sort();",
             "@.truncate(1);",
+            "for row in @ { note(row.len()); @[0] = vec![row.len(); 5]; note(row.sum()); }",
+            "for row in &mut @ { row.truncate(3); @[0].push(1); row.push(@[0].len()); }",
             "{ let row = $l; if !@.is_empty() { @[$z] = row; } }",
             "if let Some(row) = @.pop() { note(hash(row)); }",
             "for row in &mut @ { if row.len() < 6 { row.push(row.len()); } }",
@@ -59,6 +63,7 @@ fn changes(ty: Ty) -> &'static [&'static str] {
             "for bag in &mut @ { bag.add(bag.count); }",
             "@.reverse();",
             "@.pop();",
+            "for bag in @ { note(bag.count); @[0].add(1); note(bag.count + bag.items.len()); }",
         ],
         Ty::MaybeList => {
             &["@ = None;", "if @.is_some() { @.unwrap().truncate(2); note(@.unwrap().len()); }"]
@@ -106,8 +111,8 @@ impl Writer {
     }
 
     pub(super) fn note_variables(&mut self, from: usize) {
-        for variable in self.scope[from..].to_vec() {
-            self.line(&format!("note({});", digest(&variable.name, variable.ty)));
+        for variable in &self.scope[from..] {
+            self.out += &format!("note({});\n", digest(&variable.name, variable.ty));
         }
     }
 

@@ -190,14 +190,14 @@ impl Body<'_> {
         for (value, (ty, mode)) in values.into_iter().zip(parameters) {
             let value = self.coerce(value, ty);
             // A fresh value may serve as scratch space. As a receiver it is more likely a stray copy.
-            let is_scratch = !(is_method && arguments.is_empty())
-                && !matches!(
+            let needs_place = is_method && arguments.is_empty()
+                || matches!(
                     &value.kind,
                     ExprKind::Constant(..) | ExprKind::Copy(_) | ExprKind::Move(_)
                 );
             arguments.push(match mode {
                 Mode::Value => Argument::Value(value),
-                Mode::Mutable if !is_scratch => Argument::Reference(self.writable(value)),
+                Mode::Mutable if needs_place => Argument::Reference(self.writable(value)),
                 _ => Argument::Reference(into_place(value)),
             });
         }

@@ -178,6 +178,10 @@ impl Body<'_> {
     }
 
     fn unknown_name_help(&self, name: &str) -> String {
+        // Few errors are shown, and searching for thousands of suggestions would take long.
+        if self.checker.errors.len() > 20 * crate::MAX_REPORTED {
+            return "declare it first".into();
+        }
         if let Some(hint) = hints::for_value(name).or(hints::for_type(name)) {
             return hint.into();
         }
