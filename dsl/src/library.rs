@@ -21,6 +21,7 @@ pub(crate) const MODULES: &[(&str, &str)] = modules![
     "dtg",
     "novelty",
     "pdb",
+    "relax",
 ];
 
 /// The modules whose public items need no prefix.

@@ -1,0 +1,8 @@
+//! The JIT against the interpreter, the relaxation's definition and the run's limits.
+
+mod agreement;
+mod limits;
+mod lowering;
+mod memory;
+mod relaxation;
+mod support;
