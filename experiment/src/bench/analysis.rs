@@ -7,6 +7,8 @@ use crate::error::{Error, suggestion};
 /// Informedness and speed relative to one competitor, over the tasks that all those compared solve.
 pub(super) struct Tradeoff {
     pub common_tasks: usize,
+    /// Those on which every search lasted long enough to be timed. Only they count for speed.
+    pub timed_tasks: usize,
     /// Each competitor's position among the entrants, its informedness and its speed.
     pub points: Vec<(usize, f64, f64)>,
 }
@@ -29,29 +31,34 @@ impl Results {
     /// On each task, informedness is the reference's evaluations over the competitor's, and speed is
     /// the competitor's evaluations per second over the reference's. Both are geometric means.
     pub(super) fn tradeoff(&self, reference: usize, least_solved: usize) -> Option<Tradeoff> {
-        let effort = |entrant: usize, task: usize| {
-            let run = self.entrants[entrant].solved(task)?;
-            let (evaluated, seconds) = (run.evaluated? as f64, run.search_s?);
-            (evaluated > 0.0 && seconds > 0.0).then_some((evaluated, evaluated / seconds))
+        let run = |entrant: usize, task: usize| self.entrants[entrant].solved(task);
+        let evaluations = |entrant, task| Some(run(entrant, task)?.evaluated?.max(1) as f64);
+        let speed = |entrant, task| {
+            let seconds = run(entrant, task)?.search_s.filter(|&seconds| seconds > 0.0)?;
+            Some(evaluations(entrant, task)? / seconds)
         };
-        let measured =
-            |entrant| (0..self.tasks.len()).filter_map(|task| effort(entrant, task)).count();
-        let compared: Vec<usize> = (0..self.entrants.len())
-            .filter(|&entrant| entrant == reference || measured(entrant) >= least_solved.max(1))
-            .collect();
-        let is_common =
-            |task: &usize| compared.iter().all(|&entrant| effort(entrant, *task).is_some());
-        let common: Vec<usize> = (0..self.tasks.len()).filter(is_common).collect();
-        let point = |&entrant: &usize| {
-            let pairs = common
-                .iter()
-                .filter_map(|&task| effort(entrant, task).zip(effort(reference, task)));
-            let informedness = geometric_mean(pairs.clone().map(|(own, base)| base.0 / own.0));
-            (entrant, informedness, geometric_mean(pairs.map(|(own, base)| own.1 / base.1)))
+        let is_compared = |&entrant: &usize| {
+            entrant == reference
+                || self.entrants[entrant].solved_runs().count() >= least_solved.max(1)
         };
-        let points: Vec<_> = compared.iter().map(point).collect();
-        (points.len() > 1 && !common.is_empty())
-            .then_some(Tradeoff { common_tasks: common.len(), points })
+        let compared: Vec<usize> = (0..self.entrants.len()).filter(is_compared).collect();
+        // For each task on which all have a value, those values over the reference's.
+        let ratios = |value: &dyn Fn(usize, usize) -> Option<f64>| -> Vec<Vec<f64>> {
+            let row = |task| {
+                let ratio = |&entrant| Some(value(entrant, task)? / value(reference, task)?);
+                compared.iter().map(ratio).collect()
+            };
+            (0..self.tasks.len()).filter_map(row).collect()
+        };
+        let (evaluations, speeds) = (ratios(&evaluations), ratios(&speed));
+        let point = |(column, &entrant)| {
+            (entrant, 1.0 / geometric_mean(&evaluations, column), geometric_mean(&speeds, column))
+        };
+        (compared.len() > 1 && !speeds.is_empty()).then(|| Tradeoff {
+            common_tasks: evaluations.len(),
+            timed_tasks: speeds.len(),
+            points: compared.iter().enumerate().map(point).collect(),
+        })
     }
 
     /// The share of all tasks that `row` solves and `column` does not.
@@ -83,10 +90,8 @@ impl Entrant {
     }
 }
 
-fn geometric_mean(values: impl Iterator<Item = f64>) -> f64 {
-    let (sum, count) =
-        values.fold((0.0, 0.0), |(sum, count), value| (sum + value.ln(), count + 1.0));
-    f64::exp(sum / count)
+fn geometric_mean(rows: &[Vec<f64>], column: usize) -> f64 {
+    f64::exp(rows.iter().map(|row| row[column].ln()).sum::<f64>() / rows.len() as f64)
 }
 
 #[cfg(test)]
@@ -128,7 +133,7 @@ pub(super) mod tests {
         let results = example();
         assert_eq!(results.reference(None).unwrap(), 1);
         let rounded = |least_solved| {
-            let Tradeoff { common_tasks, points } = results.tradeoff(1, least_solved).unwrap();
+            let Tradeoff { common_tasks, points, .. } = results.tradeoff(1, least_solved).unwrap();
             let points = points.iter().map(|(at, x, y)| format!("{at}: {x:.3} {y:.3}"));
             (common_tasks, points.collect::<Vec<_>>().join(", "))
         };

@@ -217,10 +217,12 @@ impl<'a> Report<'a> {
             let is_on_front = if front.contains(&(x, y)) { "yes" } else { "no" };
             table.row([self.names[index], &three_digits(x), &three_digits(y), is_on_front]);
         }
+        let Tradeoff { common_tasks, timed_tasks, .. } = tradeoff;
+        let timed = format!(", on the {timed_tasks} of them that take long enough to time");
         let caption = format!(
-            "Geometric means over the {} tasks that {who}. Speed is evaluations per CPU second of \
-             search. Right and up are better.",
-            tradeoff.common_tasks
+            "Geometric means over the {common_tasks} tasks that {who}. Speed is evaluations per CPU \
+             second of search{}. Right and up are better.",
+            if timed_tasks < common_tasks { &timed } else { "" }
         );
         let svg = self.picture(file, chart.svg());
         self.page.figure(&svg, &caption).folded("As a table", |page| _ = page.table(&table));
@@ -318,12 +320,10 @@ fn three_digits(value: f64) -> String {
     format!("{value:.*}", (2.0 - value.log10().floor()).clamp(0.0, 9.0) as usize)
 }
 
-/// Fast Downward prints the path to the faulty argument first, and how it exits last.
+/// Fast Downward prints the path to a faulty argument in a paragraph before the fault itself.
 fn gist(message: &str) -> &str {
-    let is_noise = |line: &&str| {
-        line.is_empty() || line.ends_with(" occurred.") || line.starts_with("Peak memory")
-    };
-    message.lines().map(str::trim).rfind(|line| !is_noise(line)).unwrap_or(message)
+    let last_paragraph = message.rsplit("\n\n").next().unwrap_or(message);
+    last_paragraph.lines().find(|line| !line.starts_with("usage:")).unwrap_or(message).trim()
 }
 
 #[cfg(test)]
