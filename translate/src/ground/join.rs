@@ -57,11 +57,10 @@ impl<F: FnMut(&[u32]) -> Result<(), Halt>> Join<'_, F> {
                 self.binding[variable.index()] = cells[column as usize];
             }
             let deciders = self.descend(&step.checks, depth + 1)?;
-            causes |= deciders;
             if deciders & step.own == 0 {
-                // Earlier rows may have found something, so their causes stay.
-                break;
+                return Ok(deciders);
             }
+            causes |= deciders;
             next = match step.probe.index {
                 Some(index) => view.index(index).older(row),
                 None => row.checked_sub(1),
