@@ -65,7 +65,9 @@ impl Encoding {
             [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, 0, 0, ..] => wide(4, true),
             [0xff, 0xfe, ..] | [1..=127, 0, _, ..] => wide(2, false),
             [0xfe, 0xff, ..] | [0, 1..=127, ..] => wide(2, true),
-            _ if sample.contains(&0) => Err(FileError::unusable(name, "is not a text file")),
+            _ if sample.contains(&0) => {
+                Err(FileError::unusable(name, "is not a text file: it has zero bytes"))
+            }
             _ => Ok(Self::Bytes),
         }
     }

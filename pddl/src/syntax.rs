@@ -67,6 +67,7 @@ impl Tree {
                     Rule::open => brackets.open(span)?,
                     Rule::close => brackets.close(span)?,
                     Rule::word => brackets.word(span, local.as_str())?,
+                    Rule::control => return Err(stray_control(source, span)),
                     _ => {}
                 }
             }
@@ -169,6 +170,15 @@ impl<'a> Iterator for Items<'a> {
         self.next = self.tree.nodes[self.next as usize].next;
         Some(item)
     }
+}
+
+fn stray_control(source: &Source, span: Span) -> Diagnostic {
+    let code = source.text().as_bytes()[span.start as usize];
+    let help = match code {
+        0x1b => "this looks like a terminal's colour codes; save the text without them",
+        _ => "the file may be damaged, or mix encodings",
+    };
+    Diagnostic::error(source, span, format!("stray control character U+{code:04X}")).with_help(help)
 }
 
 /// Lowers the case, and blanks the spaces that come with text pasted from documents.

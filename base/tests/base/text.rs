@@ -64,9 +64,9 @@ fn line_ends_may_fall_anywhere_in_a_block() {
 fn what_is_no_text_is_refused_by_name() {
     let message = |bytes: &[u8]| Source::decode("f", bytes.to_vec()).unwrap_err().to_string();
     assert_eq!(message(b"\x1f\x8b\x08\0\0"), "f is compressed; unpack it first");
-    assert_eq!(message(b"\x7fELF\x02\x01\0\0\x03"), "f is not a text file");
+    assert_eq!(message(b"\x7fELF\x02\x01\0\0\x03"), "f is not a text file: it has zero bytes");
     let endless = Source::read(Path::new("/dev/zero")).unwrap_err();
-    assert_eq!(endless.to_string(), "/dev/zero is not a text file");
+    assert_eq!(endless.to_string(), "/dev/zero is not a text file: it has zero bytes");
     for path in ["/", "/no/such/file"] {
         assert!(matches!(Source::read(Path::new(path)), Err(FileError::Unreadable { .. })));
     }

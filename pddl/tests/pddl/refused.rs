@@ -76,6 +76,8 @@ fn other_mistakes_are_located() {
         ("(:init", "(:init (away)", "problem:4:", "derived"),
         ("(:init", "(:init (not (van home))", "problem:4:", "both true and false"),
         ("(:init", "(:init (= (miles home inland) 2)", "problem:5:", "both 2 and 20"),
+        ("(road home inland)", "\0\0\0", "problem:4:", "control character U+0000"),
+        ("(van ?b)", "\x1b[1m(van ?b)", "domain:11:", "colour codes"),
         ("300", "3,5", "problem:5:", "expected a number"),
         ("(:goal", "(:goal (away)", "problem:6:", "(and FORMULA...)"),
         ("(:goal", "(:goal (away)) (:goal", "problem:6:", "a second `:goal`"),
