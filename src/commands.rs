@@ -1,9 +1,11 @@
 //! The commands, one module each. Each has clap's `Args`, and a `run` that validates them and acts.
 
 mod bench;
+mod check;
 mod completions;
 mod report;
 mod show;
+mod solve;
 mod translate;
 mod validate;
 mod worker;
@@ -14,10 +16,14 @@ use crate::exit::Result;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
+    /// Find a plan for a PDDL or SAS task
+    Solve(solve::Args),
     /// Translate a PDDL task to a SAS file
     Translate(translate::Args),
     /// Check a plan against a PDDL task
     Validate(validate::Args),
+    /// Compile a heuristic without running it
+    Check(check::Args),
     /// List the shipped heuristics, or print the source of one
     Show(show::Args),
     /// Compare heuristics and planners on a suite of tasks
@@ -33,8 +39,10 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn run(self) -> Result {
         match self {
+            Self::Solve(args) => solve::run(args),
             Self::Translate(args) => translate::run(args),
             Self::Validate(args) => validate::run(args),
+            Self::Check(args) => check::run(args),
             Self::Show(args) => show::run(args),
             Self::Bench(args) => bench::run(*args),
             Self::Report(args) => report::run(args),

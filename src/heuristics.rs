@@ -3,12 +3,17 @@
 use std::path::Path;
 
 use rplan_base::{Source, closest};
+use rplan_jit::Compiled;
 
 use crate::console;
 use crate::exit::{Exit, Failure, Result};
 
 /// The name and the text of each file in heuristics/, sorted by name.
 pub(crate) const SHIPPED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/heuristics.rs"));
+
+/// The baselines that never call a solvable state a dead end, on any task that they accept.
+const SAFE: [&str; 9] =
+    ["blind", "goalcount", "hmax", "add", "ff", "lmcount", "lmcut", "hm", "pdbs"];
 
 /// The source of a shipped heuristic, under the file name `NAME.hdsl`.
 pub(crate) fn shipped(name: &str) -> Option<Source> {
@@ -45,4 +50,16 @@ pub(crate) fn unknown(name: &str, kind: &str) -> Failure {
         None => "`rplan show` lists the shipped ones".to_owned(),
     };
     Failure::usage(format_args!("there is no {kind} `{name}`; {help}"))
+}
+
+/// Checks a program and compiles it to machine code.
+pub(crate) fn compile(source: &Source, options: &rplan_jit::Options) -> Result<Compiled> {
+    let program =
+        rplan_dsl::compile(source).map_err(|errors| Failure::rendered(Exit::BadInput, errors))?;
+    Compiled::new(program, options).map_err(|error| Failure::new(Exit::BadInput, error))
+}
+
+/// Whether a program's dead ends are proofs. Its text decides that, and never its name.
+pub(crate) fn is_safe(source: &Source) -> bool {
+    SHIPPED.iter().any(|&(name, text)| SAFE.contains(&name) && text == source.text())
 }

@@ -74,6 +74,7 @@ impl Run {
         report: Report,
         work: impl FnOnce(&Self) -> Result<Ending>,
     ) -> Result {
+        allocator::share_one_arena();
         let (start, memory_limit) = (Instant::now(), memory::limit(args.memory_limit));
         let run = Arc::new(Self {
             budget: signals::budget(Limits { time: args.time_limit, memory: memory_limit })?,

@@ -25,6 +25,15 @@ thread_local! {
     static IS_EXEMPT: Cell<bool> = const { Cell::new(false) };
 }
 
+/// Under a limit on address space, keeps glibc from reserving 64 MiB of it for each thread.
+pub(super) fn share_one_arena() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
+        // SAFETY: this only sets a parameter of the allocator, under the allocator's own lock.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
+}
+
 /// From now on some thread polls [`has_failed`], and ends the process when it is true.
 pub(super) fn guard() {
     if let Ok(mut reserve) = RESERVE.lock() {

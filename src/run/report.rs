@@ -166,7 +166,7 @@ impl Report {
             plan_length,
             plan_cost,
             ..
-        }) = self.solving
+        }) = self.solving.filter(|solving| solving.search_s > 0.0)
         {
             lines.push(format!(
                 "search  {expanded} expanded, {evaluated} evaluated, {generated} generated ({search_s:.3} s)"

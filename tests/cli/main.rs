@@ -1,6 +1,9 @@
 //! Tests that run the real binary, each in a temporary folder.
 
 mod frame;
+mod limits;
+mod semantics;
+mod solve;
 mod support;
 mod translate;
 mod validate;
