@@ -3,6 +3,7 @@
 mod bench;
 mod check;
 mod completions;
+mod evolve;
 mod report;
 mod show;
 mod solve;
@@ -26,9 +27,11 @@ pub(crate) enum Command {
     Check(check::Args),
     /// List the shipped heuristics, or print the source of one
     Show(show::Args),
+    /// Evolve a heuristic, with language models or without
+    Evolve(Box<evolve::Args>),
     /// Compare heuristics and planners on a suite of tasks
     Bench(Box<bench::Args>),
-    /// Print an experiment's coverage, and write its page and plots
+    /// Print the results of an experiment or an evolution, and write their page
     Report(report::Args),
     #[command(hide = true)]
     Worker(worker::Args),
@@ -44,6 +47,7 @@ impl Command {
             Self::Validate(args) => validate::run(args),
             Self::Check(args) => check::run(args),
             Self::Show(args) => show::run(args),
+            Self::Evolve(args) => evolve::run(*args),
             Self::Bench(args) => bench::run(*args),
             Self::Report(args) => report::run(args),
             Self::Worker(args) => worker::run(args),

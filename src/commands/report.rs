@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use rplan_evolve::holds_evolution;
 use rplan_experiment::Results;
 
 use crate::console;
@@ -9,7 +10,7 @@ use crate::exit::{Exit, Failure, Result};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The folder of `rplan bench`
+    /// The folder of `rplan bench` or `rplan evolve`, or several of `rplan evolve` to compare
     #[arg(value_name = "DIR", required = true)]
     folders: Vec<PathBuf>,
     /// The competitor that informedness and speed are relative to [default: ff, or else the first]
@@ -33,6 +34,7 @@ pub(super) struct OutputArgs {
 
 pub(crate) fn run(args: Args) -> Result {
     match args.folders.as_slice() {
+        folders if folders.iter().any(|it| holds_evolution(it)) => report_evolutions(&args),
         [folder] => report_experiment(folder, &args),
         _ => Err(Failure::usage(
             "an experiment's report covers one folder; `rplan bench` adds competitors to a folder",
@@ -49,6 +51,21 @@ fn report_experiment(folder: &Path, args: &Args) -> Result {
         "Wrote {}, with SVG, CSV and JSON files beside it.",
         page.display()
     ));
+    Ok(Exit::Success)
+}
+
+fn report_evolutions(args: &Args) -> Result {
+    if args.reference.is_some() || args.output.json || args.output.csv {
+        return Err(Failure::usage(
+            "--reference, --json and --csv are for folders of `rplan bench`",
+        ));
+    }
+    let report = rplan_evolve::report(&args.folders)?;
+    let name = if args.folders.len() == 1 { "report.html" } else { "comparison.html" };
+    let page = args.folders[0].join(name);
+    rplan_experiment::report::write(&page, &report.page)?;
+    console::print(report.summary)?;
+    console::note(format_args!("Wrote {}.", page.display()));
     Ok(Exit::Success)
 }
 
