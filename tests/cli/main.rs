@@ -3,6 +3,7 @@
 mod evolve;
 mod frame;
 mod limits;
+mod manual;
 mod semantics;
 mod solve;
 mod support;
