@@ -13,8 +13,8 @@ pub trait Heuristic {
     /// Announces the states that eager search evaluates next, so that they can be computed together.
     fn prepare(&mut self, _batch: &Batch<'_>) {}
 
-    /// How many states it computes at the price of one, or 0. A search may then pad its batches
-    /// to a multiple of that with states that it expects to evaluate soon.
+    /// How many states it computes at the price of one, or 0. A search may then pad a batch to
+    /// that size with states that it expects to evaluate soon.
     fn lookahead(&self) -> usize {
         0
     }
@@ -52,7 +52,8 @@ pub struct Origin {
 
 /// A parent and its new successors, in the order of their evaluation.
 ///
-/// For a heuristic with [`lookahead`](Heuristic::lookahead), other states may follow those.
+/// With [`lookahead`](Heuristic::lookahead), other states may follow those, to be evaluated in any
+/// order or never. Lazy search then has batches too, around the state that it evaluates next.
 #[derive(Clone, Copy, Debug)]
 pub struct Batch<'a> {
     /// The expanded state.

@@ -24,6 +24,7 @@ impl Builder {
         let facts = task.variables.fact_count();
         let circuit = Circuit {
             achievers,
+            operators: task.operators.len(),
             goals: task.goal.clone(),
             owners: task.variables.owners().to_vec(),
             zero: Node::new(facts),

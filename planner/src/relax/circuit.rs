@@ -20,6 +20,7 @@ id! {
 
 pub(super) struct Circuit {
     pub(super) achievers: Achievers,
+    pub(super) operators: usize,
     pub(super) goals: Vec<Fact>,
     /// Each fact's variable.
     pub(super) owners: Vec<Var>,

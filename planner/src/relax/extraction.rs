@@ -5,7 +5,7 @@ use rplan_sas::{Fact, Op, Task};
 
 use super::achievers::Achiever;
 use super::circuit::Circuit;
-use super::{CAP, Exploration, NONE, RelaxedPlan};
+use super::{CAP, Exploration, NONE, RelaxedPlan, simd};
 
 /// The relaxation of one state.
 pub(super) trait Solution {
@@ -89,6 +89,18 @@ impl Extractor {
             cost += u64::from(is_new) * u64::from(source.cost);
             needs = &circuit.achievers.preconditions[achiever];
         }
+        Some(RelaxedPlan { cost, hadd, ops: &self.ops[..length], goal_costs: &self.goal_costs })
+    }
+
+    /// Like [`plan`](Self::plan), from the plans of all lanes.
+    #[inline]
+    pub(super) fn lane_plan(
+        &mut self,
+        circuit: &Circuit,
+        lane: &mut simd::View,
+    ) -> Option<RelaxedPlan<'_>> {
+        let hadd = self.hadd(circuit, lane)?;
+        let (length, cost) = lane.plan(&mut self.ops);
         Some(RelaxedPlan { cost, hadd, ops: &self.ops[..length], goal_costs: &self.goal_costs })
     }
 

@@ -37,9 +37,6 @@ pub const CAP: u32 = 100_000_000;
 /// The cost of an unreachable fact, and the supporter of a fact that has none.
 pub const NONE: u32 = u32::MAX;
 
-/// With more nodes, the lanes would take over 128 MiB and miss every cache.
-const MAX_SIMD_NODES: usize = 1 << 21;
-
 /// The relaxation of one task.
 ///
 /// Each query takes a state and, if that state is in the latest batch, its position there.
@@ -75,8 +72,8 @@ impl Kernels {
         let (set, choices) = match settings.method {
             Method::Scalar => (None, &[Choice::Scalar][..]),
             Method::Incremental => (None, &[Choice::Incremental][..]),
+            _ if circuit.nodes.len() > simd::MAX_NODES => (None, &Choice::ALL[..2]),
             Method::Simd(set) => (Some(set), &[Choice::Simd][..]),
-            Method::Automatic if circuit.nodes.len() > MAX_SIMD_NODES => (None, &Choice::ALL[..2]),
             Method::Automatic => (None, &Choice::ALL[..]),
         };
         Ok(Self {
@@ -92,10 +89,8 @@ impl Kernels {
     /// Notes a batch. Its states are computed when they are first asked for.
     #[inline]
     pub fn prepare(&mut self, batch: &Batch<'_>) {
-        self.simd.forget();
-        if self.tuner.reconsider() == Choice::Simd {
-            self.simd.prepare(batch);
-        }
+        self.tuner.reconsider();
+        self.simd.prepare(batch);
     }
 
     /// The answer to [`Heuristic::lookahead`](crate::Heuristic::lookahead). It changes over time.
@@ -113,9 +108,11 @@ impl Kernels {
 
     /// The relaxed plan of the best supporters, unless a goal is unreachable.
     pub fn plan(&mut self, state: &[Fact], position: Option<usize>) -> Option<RelaxedPlan<'_>> {
-        with_solution!(self, state, position, |solution| {
-            self.extractor.plan(&self.circuit, solution)
-        })
+        let (lane, circuit) = (self.solve(state, position), &self.circuit);
+        match lane {
+            Some(lane) => self.extractor.lane_plan(circuit, &mut self.simd.solution(circuit, lane)),
+            None => self.extractor.plan(circuit, &mut self.scalar.solution(circuit)),
+        }
     }
 
     /// The cost and the supporter of every fact.

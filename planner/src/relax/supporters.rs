@@ -1,4 +1,4 @@
-//! Finds supporters of depth 0 from finished costs, for `N` states at once.
+//! Finds supporters of depth 0 from finished costs, for one state or for many at once.
 //!
 //! A term is *tight* if it equals its node's value. The achievers with the least cost are those
 //! reached through tight terms alone, and the walk takes the least of them. It skips a fork whose
@@ -13,9 +13,14 @@ use super::circuit::{Below, Circuit, Node, Span, Term};
 /// A set of lanes.
 pub(super) type Mask = u32;
 
-/// The least achiever found in each lane, or [`UNSUPPORTED`]. Signed, as SSE2 compares no other.
-pub(super) type Best<const N: usize> = [i32; N];
-pub(super) const UNSUPPORTED: i32 = i32::MAX;
+/// The least achiever found so far in each lane.
+pub(super) trait Best {
+    /// Lowers the given lanes to `achiever`.
+    fn offer(&mut self, lanes: Mask, achiever: Achiever);
+
+    /// Those of `lanes` that `achiever` would lower.
+    fn improvable(&self, lanes: Mask, achiever: Achiever) -> Mask;
+}
 
 /// The node values of up to 32 states.
 pub(super) trait Values {
@@ -33,11 +38,11 @@ pub(super) struct Walk {
     round: u64,
 }
 
-struct Query<'a, V, const N: usize> {
+struct Query<'a, V, B> {
     circuit: &'a Circuit,
     values: &'a V,
     fact: Fact,
-    best: Best<N>,
+    best: &'a mut B,
 }
 
 impl Walk {
@@ -52,22 +57,22 @@ impl Walk {
         self.tight.clear();
     }
 
-    /// The least achiever of `fact` that has a cost of its own and gives the fact its cost.
+    /// Offers the achievers of `fact` that have a cost of their own and give the fact its cost.
     #[inline]
-    pub(super) fn find<const N: usize>(
+    pub(super) fn find(
         &mut self,
         circuit: &Circuit,
         values: &impl Values,
         fact: Fact,
-    ) -> Best<N> {
-        let mut query = Query { circuit, values, fact, best: [UNSUPPORTED; N] };
+        best: &mut impl Best,
+    ) {
+        let mut query = Query { circuit, values, fact, best };
         self.descend(&mut query, fact.into(), circuit.roots[fact], Mask::MAX);
-        query.best
     }
 
-    fn descend<V: Values, const N: usize>(
+    fn descend<V: Values, B: Best>(
         &mut self,
-        query: &mut Query<V, N>,
+        query: &mut Query<V, B>,
         node: Node,
         entries: u32,
         lanes: Mask,
@@ -82,12 +87,12 @@ impl Walk {
             let (position, tight) = self.tight[index];
             let fork = match circuit.entries[(entries + position) as usize].decode() {
                 Ok(achiever) => {
-                    offer(&mut query.best, lanes & tight, achiever);
+                    query.best.offer(lanes & tight, achiever);
                     continue;
                 }
                 Err(fork) => circuit.forks[fork],
             };
-            match (lanes & tight & improvable(&query.best, fork.first), fork.below) {
+            match (query.best.improvable(lanes & tight, fork.first), fork.below) {
                 (0, _) => {}
                 (lanes, Below::Options(node, entries)) => self.descend(query, node, entries, lanes),
                 (lanes, Below::Rivals(span)) => query.test_rivals(span, lanes),
@@ -96,7 +101,7 @@ impl Walk {
     }
 }
 
-impl<V: Values, const N: usize> Query<'_, V, N> {
+impl<V: Values, B: Best> Query<'_, V, B> {
     fn test_rivals(&mut self, span: Span, mut lanes: Mask) {
         let achievers = &self.circuit.achievers;
         for &rival in &self.circuit.rivals[span.range()] {
@@ -104,7 +109,7 @@ impl<V: Values, const N: usize> Query<'_, V, N> {
                 (&achievers.preconditions[rival], achievers.sources[rival].weight());
             let won = lanes & self.values.sums_to(needs, weight, self.fact);
             if won != 0 {
-                offer(&mut self.best, won, rival);
+                self.best.offer(won, rival);
                 lanes &= !won;
                 if lanes == 0 {
                     return;
@@ -112,18 +117,4 @@ impl<V: Values, const N: usize> Query<'_, V, N> {
             }
         }
     }
-}
-
-/// Lowers the given lanes to `achiever`.
-#[inline]
-pub(super) fn offer<const N: usize>(best: &mut Best<N>, lanes: Mask, achiever: Achiever) {
-    for (lane, best) in best.iter_mut().enumerate() {
-        *best = (*best).min(if lanes & 1 << lane != 0 { achiever.0 as i32 } else { UNSUPPORTED });
-    }
-}
-
-#[inline]
-fn improvable<const N: usize>(best: &Best<N>, achiever: Achiever) -> Mask {
-    let bit = |(lane, &best): (usize, &i32)| if best > achiever.0 as i32 { 1 << lane } else { 0 };
-    best.iter().enumerate().map(bit).fold(0, |mask, bit| mask | bit)
 }

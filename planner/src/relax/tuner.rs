@@ -1,14 +1,14 @@
 //! Chooses among the kernels by timing them on the running search.
 //!
-//! Time is cut into short epochs, each with one kernel. An epoch's score is its wall time per query,
-//! so it includes whatever the choice costs the search itself. The best kernel runs, except that each
+//! Time is cut into short epochs, each with one kernel. An epoch's score is the thread's CPU time per
+//! query, so it includes whatever the choice costs the search itself. The best kernel runs, except that each
 //! other one gets a small share of the time, since the best changes as the search moves. The kernels
 //! give equal values, so the timing never changes a result.
 
-use std::time::{Duration, Instant};
+use rustix::time::{ClockId, clock_gettime};
 
-const EPOCH: Duration = Duration::from_micros(400);
-/// Switching has a cost of its own, which these queries spread.
+const EPOCH_SECONDS: f64 = 400e-6;
+
 const MIN_EPOCH_QUERIES: u32 = 8;
 /// A kernel that is `x` times slower than the best gets `1 / (x * PATIENCE)` of the time.
 const PATIENCE: f64 = 25.0;
@@ -29,8 +29,8 @@ pub(super) struct Tuner {
     current: usize,
     /// The better of the kernels that need no batch.
     fallback: Choice,
-    /// When the epoch began, unless no query has come yet.
-    start: Option<Instant>,
+    /// When the epoch began, unless the kernel is still warming up.
+    start: Option<f64>,
     queries: u32,
     /// The clock is read again after this many queries.
     next_look: u32,
@@ -79,13 +79,20 @@ impl Tuner {
 
     #[cold]
     fn look_at_clock(&mut self) {
-        let now = Instant::now();
+        let now = clock_gettime(ClockId::ThreadCPUTime);
+        let now = now.tv_sec as f64 + now.tv_nsec as f64 * 1e-9;
         if let Some(start) = self.start {
-            if now - start < EPOCH {
+            if now - start < EPOCH_SECONDS {
                 self.next_look = self.queries.saturating_add(self.queries / 2);
                 return;
             }
-            self.end_epoch((now - start).as_secs_f64());
+            let previous = self.current;
+            self.end_epoch(now - start);
+            if self.current != previous {
+                // The next batch was made for the old kernel, and the new one starts cold.
+                (self.start, self.queries, self.next_look) = (None, 0, 1);
+                return;
+            }
         }
         (self.start, self.queries, self.next_look) = (Some(now), 0, MIN_EPOCH_QUERIES);
     }
@@ -93,7 +100,7 @@ impl Tuner {
     fn end_epoch(&mut self, seconds: f64) {
         let arm = &mut self.arms[self.current];
         let score = seconds / f64::from(self.queries);
-        // A pause of the whole process is not this kernel's fault.
+        // A pause, such as for the growth of the state table, is not this kernel's fault.
         arm.spent += seconds.min(4.0 * arm.score() * f64::from(self.queries));
         arm.scores = [score, arm.scores[0]];
 

@@ -4,7 +4,8 @@ use rplan_base::Stop;
 
 use super::Search;
 use super::buckets::Buckets;
-use super::frame::{Closed, Frame, Successor};
+use super::expander::{Expander, Successor};
+use super::frame::{Closed, Frame};
 use crate::segmented::Segmented;
 use crate::space::{Step, Store};
 use crate::{Estimate, Origin, StateId};
@@ -18,7 +19,7 @@ pub(super) fn run(frame: &mut Frame) -> Search {
     search.note_estimate(frame, is_alive)?;
     search.enqueue(frame, Store::INITIAL)?;
     let (mut closed, mut released) = (Closed::default(), Closed::default());
-    let mut successors = Vec::new();
+    let mut expander = Expander::default();
     while let Some(parent) = search.open.pop() {
         if !closed.insert(parent) {
             continue;
@@ -28,10 +29,11 @@ pub(super) fn run(frame: &mut Frame) -> Search {
             return Ok(Some(frame.store.path(parent)));
         };
         search.distances.push(search.distance(frame, frame.store.step(parent)))?;
-        frame.generate(expansion, &mut successors)?;
-        for &Successor { state, step, rank } in &successors {
+        expander.generate(frame, expansion)?;
+        expander.announce(frame, || search.open.iter());
+        for &Successor { state, step, rank } in &expander.successors {
             if let Some(rank) = rank {
-                let is_alive = frame.evaluate_successor(Origin { parent, op: step.op }, rank)?;
+                let is_alive = expander.evaluate(frame, Origin { parent, op: step.op }, rank)?;
                 search.note_estimate(frame, is_alive)?;
             } else if search.is_shortcut(frame, state, step) {
                 frame.store.redirect(state, step);

@@ -112,6 +112,20 @@ impl<T: Copy> Buckets<T> {
         Some(entry)
     }
 
+    /// The entries, in the order in which they would be popped.
+    pub(super) fn iter(&self) -> impl Iterator<Item = T> {
+        let buckets = self.dense[self.least..].iter().flatten().chain(self.sparse.values());
+        let places = buckets.flat_map(|bucket| {
+            std::iter::successors(Some(bucket.head), |&Place { block, offset }| {
+                (Place { block, offset } != bucket.tail).then(|| match offset + 1 {
+                    BLOCK_ENTRIES => Place { block: self.pool.blocks[block].next, offset: 0 },
+                    offset => Place { block, offset },
+                })
+            })
+        });
+        places.map(|place| self.pool.blocks[place.block].entries[place.offset as usize])
+    }
+
     fn remove_first_bucket(&mut self) {
         if self.least == self.dense.len() {
             self.sparse.pop_first();
@@ -188,6 +202,9 @@ mod tests {
                 assert_eq!(buckets.pop(), expected);
             }
             assert_eq!(buckets.is_empty(), model.is_empty());
+            if age % 100 == 0 {
+                assert!(buckets.iter().eq(model.iter().map(|entry| entry.1)));
+            }
         }
     }
 }

@@ -6,7 +6,8 @@
 use rplan_base::Stop;
 use rplan_sas::Op;
 
-use super::frame::{Closed, Frame, Successor};
+use super::expander::{Expander, Successor};
+use super::frame::{Closed, Frame};
 use super::open::{Kind, OpenLists};
 use super::{Options, Outcome, Search};
 use crate::segmented::Segmented;
@@ -22,7 +23,7 @@ pub(super) fn run(frame: &mut Frame, options: &Options) -> Search {
     };
     let is_alive = frame.evaluate_initial()?;
     search.admit(frame, Store::INITIAL, is_alive, true)?;
-    let (mut closed, mut successors) = (Closed::default(), Vec::new());
+    let (mut closed, mut expander) = (Closed::default(), Expander::default());
     while let Some(list) = search.open.take_turn() {
         let Some(state) = search.open.lists[list].entries.pop() else { continue };
         if !closed.insert(state) {
@@ -36,8 +37,12 @@ pub(super) fn run(frame: &mut Frame, options: &Options) -> Search {
         if let Some(preferences) = &search.preferences {
             preferences.read(state, &mut search.preferred);
         }
-        frame.generate(expansion, &mut successors)?;
-        successors.iter().try_for_each(|&successor| search.visit(frame, state, successor))?;
+        expander.generate(frame, expansion)?;
+        let open = || search.open.upcoming().map(|(_, state)| state);
+        expander.announce(frame, || open().filter(|&state| !closed.contains(state)));
+        for &successor in &expander.successors {
+            search.visit(frame, &expander, state, successor)?;
+        }
         frame.evaluator.release(state);
     }
     Ok(None)
@@ -64,6 +69,7 @@ impl Eager {
     fn visit(
         &mut self,
         frame: &mut Frame,
+        expander: &Expander,
         parent: StateId,
         next: Successor,
     ) -> Result<(), Outcome> {
@@ -74,7 +80,7 @@ impl Eager {
             }
             return Ok(());
         };
-        let is_alive = frame.evaluate_successor(Origin { parent, op: step.op }, rank)?;
+        let is_alive = expander.evaluate(frame, Origin { parent, op: step.op }, rank)?;
         self.admit(frame, state, is_alive, self.preferred.binary_search(&step.op).is_ok())?;
         if is_alive && frame.evaluator.made_progress {
             self.open.boost();

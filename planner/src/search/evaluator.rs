@@ -93,6 +93,11 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline]
+    pub(super) fn lookahead(&self) -> usize {
+        self.members.iter().map(|member| member.heuristic.lookahead()).max().unwrap_or(0)
+    }
+
+    #[inline]
     pub(super) fn prepare(&mut self, batch: &Batch<'_>) {
         self.members.iter_mut().for_each(|member| member.heuristic.prepare(batch));
     }

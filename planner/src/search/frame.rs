@@ -1,12 +1,13 @@
-//! What all searches share, and the expansion step of the eager ones.
+//! What all searches share.
 
 use rplan_base::{Budget, Stop};
-use rplan_sas::{Fact, Op, Task};
+use rplan_sas::{Op, Task};
 
 use super::Outcome;
 use super::evaluator::Evaluator;
-use crate::space::{Cursor, Expansion, Generator, Packing, Step, Store};
-use crate::{Batch, Origin, StateId};
+use super::forecast::Forecast;
+use crate::StateId;
+use crate::space::{Cursor, Expansion, Generator, Packing, Store};
 
 pub(super) struct Frame<'a, 'e> {
     pub(super) task: &'a Task,
@@ -15,19 +16,9 @@ pub(super) struct Frame<'a, 'e> {
     pub(super) store: Store<'a>,
     pub(super) cursor: Cursor<'a>,
     pub(super) generator: Generator<'a>,
-    ops: Vec<Op>,
-    /// The new successors of the latest expansion, as a [`Batch`] lists them.
-    changes: Vec<Fact>,
-    starts: Vec<u32>,
-}
-
-/// A state reached by an expansion.
-#[derive(Clone, Copy)]
-pub(super) struct Successor {
-    pub(super) state: StateId,
-    pub(super) step: Step,
-    /// Its position among the new successors, if it is one.
-    pub(super) rank: Option<u32>,
+    pub(super) forecast: Forecast<'a>,
+    /// A second cursor, for the forecast's parents.
+    pub(super) scout: Cursor<'a>,
 }
 
 /// The states that have been expanded.
@@ -43,8 +34,8 @@ impl<'a, 'e> Frame<'a, 'e> {
         let (task, cursor) = (packing.task, Cursor::new(packing));
         let store = Store::new(packing, cursor.words(), budget)?;
         let generator = Generator::new(task, budget)?;
-        let (ops, changes, starts) = Default::default();
-        Ok(Self { task, budget, evaluator, store, cursor, generator, ops, changes, starts })
+        let (forecast, scout) = (Forecast::new(packing), Cursor::new(packing));
+        Ok(Self { task, budget, evaluator, store, cursor, generator, forecast, scout })
     }
 
     /// Returns false if the initial state is pruned.
@@ -63,48 +54,11 @@ impl<'a, 'e> Frame<'a, 'e> {
         self.store.expand(state, &self.cursor).map(Some)
     }
 
-    /// Stores and lists the successors of the cursor's state, and announces the new ones.
-    #[inline]
-    pub(super) fn generate(
-        &mut self,
-        from: Expansion,
-        successors: &mut Vec<Successor>,
-    ) -> Result<(), Stop> {
-        self.generator.applicable(self.cursor.facts(), &mut self.ops);
-        self.evaluator.statistics.generated += self.ops.len() as u64;
-        successors.clear();
-        self.changes.clear();
-        self.starts.clear();
-        self.starts.push(0);
-        for &op in &self.ops {
-            self.budget.check()?;
-            let step = Step { from, op };
-            let (state, is_new) = self.store.insert(step)?;
-            let rank = is_new.then_some(self.starts.len() as u32 - 1);
-            successors.push(Successor { state, step, rank });
-            if is_new {
-                self.cursor.append_changes(op, &mut self.changes);
-                self.starts.push(self.changes.len() as u32);
-            }
-        }
-        if self.starts.len() > 1 {
-            let parent = self.cursor.facts();
-            self.evaluator.prepare(&Batch { parent, changes: &self.changes, starts: &self.starts });
-        }
-        Ok(())
-    }
-
-    /// Evaluates a new successor of the latest expansion. Returns false if it is pruned.
-    #[inline]
-    pub(super) fn evaluate_successor(
-        &mut self,
-        origin: Origin,
-        rank: u32,
-    ) -> Result<bool, Outcome> {
-        let rank = rank as usize;
-        let changes = &self.changes[self.starts[rank] as usize..self.starts[rank + 1] as usize];
-        let evaluate = |state: &[Fact]| self.evaluator.evaluate(state, Some(origin), Some(rank));
-        self.cursor.with_changes(changes, evaluate)
+    /// Adds the scout's new successors to the forecast, after the first `skipped`. `ops` is scratch.
+    pub(super) fn forecast_successors(&mut self, skipped: usize, ops: &mut Vec<Op>) {
+        self.generator.applicable(self.scout.facts(), ops);
+        self.forecast.set_parent(self.scout.words());
+        self.forecast.add_new(&ops[skipped..], &mut self.store);
     }
 
     #[inline]
@@ -119,6 +73,12 @@ impl Closed {
     pub(super) fn insert(&mut self, state: StateId) -> bool {
         let (word, bit) = self.locate(state);
         std::mem::replace(word, *word | bit) & bit == 0
+    }
+
+    pub(super) fn contains(&self, state: StateId) -> bool {
+        self.0
+            .get((state.0 / u64::BITS) as usize)
+            .is_some_and(|word| word >> (state.0 % u64::BITS) & 1 == 1)
     }
 
     /// Returns false if the state was not closed.

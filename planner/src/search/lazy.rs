@@ -6,18 +6,19 @@
 //! the branching factor. Preferred successors are few and get an entry each.
 
 use rplan_base::Stop;
-use rplan_sas::Op;
+use rplan_sas::{Fact, Op};
 
 use super::frame::{Closed, Frame};
 use super::open::{Kind, OpenLists};
 use super::{Options, Search};
-use crate::Origin;
 use crate::space::{Expansion, Step, Store};
+use crate::{Batch, Origin};
 
 pub(super) fn run(frame: &mut Frame, options: &Options) -> Search {
     let open = OpenLists::new(frame.evaluator.estimates.len(), options);
     let fronts = vec![Front::default(); open.lists.len()];
-    let mut search = Lazy { open, fronts, released: Closed::default(), spent: None };
+    let (released, ops, changes, starts) = Default::default();
+    let mut search = Lazy { open, fronts, released, spent: None, ops, changes, starts };
     let (mut state, mut is_alive) = (Store::INITIAL, frame.evaluate_initial()?);
     loop {
         if is_alive {
@@ -36,7 +37,8 @@ pub(super) fn run(frame: &mut Frame, options: &Options) -> Search {
         };
         frame.store.load(state, &mut frame.cursor);
         let origin = Origin { parent: frame.store.state(step.from), op: step.op };
-        is_alive = frame.evaluator.evaluate(frame.cursor.facts(), Some(origin), None)?;
+        let position = search.announce(frame, step);
+        is_alive = frame.evaluator.evaluate(frame.cursor.facts(), Some(origin), position)?;
     }
 }
 
@@ -47,6 +49,10 @@ struct Lazy {
     released: Closed,
     /// A parent whose last successor has just been taken.
     spent: Option<Expansion>,
+    /// Space for a forecast.
+    ops: Vec<Op>,
+    changes: Vec<Fact>,
+    starts: Vec<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -75,6 +81,39 @@ impl Lazy {
             self.open.push(Kind::Preferred, &evaluator.estimates, Entry { from, next: op.0 })?;
         }
         self.open.push(Kind::All, &evaluator.estimates, Entry { from, next: 0 })
+    }
+
+    /// The position in the latest batch of the cursor's state, which `step` has reached.
+    /// There are batches only for heuristics that look ahead.
+    fn announce(&mut self, frame: &mut Frame, step: Step) -> Option<usize> {
+        let lanes = frame.evaluator.lookahead();
+        if lanes == 0 {
+            return None;
+        }
+        frame.forecast.set_parent(frame.store.words(step.from));
+        if let Some(position) = frame.forecast.position(step.op) {
+            return Some(position);
+        }
+        frame.forecast.restart(lanes);
+        frame.forecast.add(step.op);
+        for (kind, Entry { from, next }) in self.open.upcoming().take(4 * lanes) {
+            if frame.forecast.is_full() {
+                break;
+            } else if kind == Kind::Preferred {
+                frame.forecast.set_parent(frame.store.words(from));
+                frame.forecast.add_new(&[Op(next)], &mut frame.store);
+            } else {
+                frame.scout.load(frame.store.words(from));
+                frame.forecast_successors(next as usize, &mut self.ops);
+            }
+        }
+        self.changes.clear();
+        self.starts.clear();
+        self.starts.push(0);
+        frame.forecast.extend_batch(frame.cursor.words(), &mut self.changes, &mut self.starts);
+        let parent = frame.cursor.facts();
+        frame.evaluator.prepare(&Batch { parent, changes: &self.changes, starts: &self.starts });
+        Some(0)
     }
 
     fn next_step(&mut self, frame: &mut Frame) -> Result<Option<Step>, Stop> {

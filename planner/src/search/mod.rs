@@ -4,6 +4,8 @@ mod astar;
 mod buckets;
 mod eager;
 mod evaluator;
+mod expander;
+mod forecast;
 mod frame;
 mod lazy;
 mod open;

@@ -5,6 +5,7 @@
 //! the preferred lists (Richter and Helmert 2009).
 
 use rplan_base::Stop;
+use smallvec::SmallVec;
 
 use super::Options;
 use super::buckets::Buckets;
@@ -66,6 +67,23 @@ impl<T: Copy> OpenLists<T> {
         let (position, list) = filled.min_by_key(|(_, list)| list.turns)?;
         list.turns += 1;
         Some(position)
+    }
+
+    /// The entries in the order of their turns, if nothing were added and each took one turn.
+    pub(super) fn upcoming(&self) -> impl Iterator<Item = (Kind, T)> {
+        let lists = self.lists.iter().map(|list| (list.turns, list.kind, list.entries.iter()));
+        let mut lists: SmallVec<[_; 4]> = lists.collect();
+        std::iter::from_fn(move || {
+            loop {
+                let position = (0..lists.len()).min_by_key(|&position| lists[position].0)?;
+                let (turns, kind, entries) = &mut lists[position];
+                *turns += 1;
+                match entries.next() {
+                    Some(entry) => return Some((*kind, entry)),
+                    None => drop(lists.remove(position)),
+                }
+            }
+        })
     }
 
     pub(super) fn boost(&mut self) {

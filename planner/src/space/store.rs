@@ -94,6 +94,12 @@ impl<'a> Store<'a> {
         Ok((state, true))
     }
 
+    /// Whether a packed state, given with its linear hash, is known.
+    pub(crate) fn contains(&mut self, hash: u64, words: &[u32]) -> bool {
+        let Self { states, table, replay, .. } = self;
+        table.find(mix(hash), |&known| states.equals(known, words, replay)).is_some()
+    }
+
     #[inline]
     fn find(&mut self, step: Step) -> (u64, Option<StateId>) {
         let Self { states, table, parent, replay, .. } = self;

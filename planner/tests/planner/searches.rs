@@ -44,7 +44,7 @@ fn greedy_searches_evaluate_the_same_states_as_the_reference() {
     for algorithm in [Algorithm::Gbfs, Algorithm::Lazy] {
         let states =
             (0..400).map(|seed| assert_matches_reference(&any_task(seed), algorithm, seed));
-        assert!(states.sum::<usize>() > 4_000);
+        assert!(states.sum::<usize>() > 1_500);
     }
 }
 

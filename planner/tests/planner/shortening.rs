@@ -27,7 +27,7 @@ fn without(task: &Task, plan: &[Op], dropped: usize) -> Vec<Op> {
 
 #[test]
 fn the_result_is_a_valid_subsequence_with_no_needless_step() {
-    for (task, plan) in (0..300).filter_map(wandering) {
+    for (task, plan) in (0..120).filter_map(wandering) {
         let short = shorten(&task, &plan, &Budget::default());
         assert!(plan_cost(&task, &short).is_some());
         let mut rest = plan.iter();

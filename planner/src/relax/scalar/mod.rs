@@ -13,7 +13,7 @@ use self::repair::Repair;
 use super::achievers::Achiever;
 use super::circuit::{Circuit, Node, Term};
 use super::extraction::Solution;
-use super::supporters::{Mask, UNSUPPORTED, Values, Walk};
+use super::supporters::{Best, Mask, Values, Walk};
 use super::{CAP, NONE, Scope};
 
 /// Above every sum of finite values, and small enough that no sum overflows.
@@ -204,8 +204,22 @@ struct Basis<'a> {
 impl Basis<'_> {
     #[inline]
     fn shallow_supporter(&mut self, fact: Fact) -> Option<Achiever> {
-        let [best] = self.walk.find(self.circuit, self.costs, fact);
-        (best != UNSUPPORTED).then(|| Achiever::new(best as usize))
+        let mut best = Achiever(NONE);
+        self.walk.find(self.circuit, self.costs, fact, &mut best);
+        (best.0 != NONE).then_some(best)
+    }
+}
+
+/// With one lane, a walk gets only to where that lane is tight.
+impl Best for Achiever {
+    #[inline]
+    fn offer(&mut self, _: Mask, achiever: Achiever) {
+        *self = achiever.min(*self);
+    }
+
+    #[inline]
+    fn improvable(&self, _: Mask, achiever: Achiever) -> Mask {
+        (achiever < *self).into()
     }
 }
 
@@ -223,6 +237,9 @@ impl Solution for View<'_> {
 
     #[inline]
     fn supporter(&mut self, fact: Fact) -> Achiever {
+        if let [only] = self.basis.circuit.achievers.of_fact[fact] {
+            return only;
+        }
         let shallow = self.basis.shallow_supporter(fact);
         shallow.unwrap_or_else(|| self.depths.supporter(&mut self.basis, fact))
     }

@@ -5,11 +5,11 @@
 use rplan_base::{Id, IdVec};
 use rplan_sas::Fact;
 
+use super::Lanes;
 use super::isa::{Isa, Row, doubled};
-use super::{LANES, Lanes};
 use crate::relax::achievers::Achiever;
 use crate::relax::circuit::{Circuit, Node, Span};
-use crate::relax::supporters::{Best, Mask, offer};
+use crate::relax::supporters::{Best, Mask};
 
 #[derive(Default)]
 pub(super) struct Depths {
@@ -63,17 +63,11 @@ impl Depths {
 
     /// Fills the lanes in which the fact's supporter costs nothing.
     #[inline(always)]
-    pub(super) fn offer(
-        &self,
-        isa: impl Isa,
-        circuit: &Circuit,
-        fact: Fact,
-        best: &mut Best<LANES>,
-    ) {
+    pub(super) fn offer(&self, isa: impl Isa, circuit: &Circuit, fact: Fact, best: &mut impl Best) {
         let least = isa.load(&self.rows[fact.index()]);
         for candidate in &self.candidates[self.spans[fact].range()] {
             let lanes = candidate.lanes & isa.equal(self.depth(isa, circuit, candidate), least);
-            offer(best, lanes, candidate.achiever);
+            best.offer(lanes, candidate.achiever);
         }
     }
 

@@ -97,6 +97,8 @@ pub(super) trait Isa: Copy {
     fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn equal(self, a: Self::Vector, b: Self::Vector) -> Mask;
     fn differ(self, a: Self::Vector, b: Self::Vector) -> bool;
+    /// Which of the masks have `lane`.
+    fn column(self, masks: &[Mask; LANES], lane: usize) -> Mask;
 }
 
 /// A saturated value in both halves of a word, since broadcasting 32 bits takes only a load.
@@ -163,6 +165,11 @@ impl Isa for Portable {
     fn differ(self, a: Row, b: Row) -> bool {
         (0..LANES).fold(0, |bits, lane| bits | (a.0[lane] ^ b.0[lane])) != 0
     }
+
+    #[inline(always)]
+    fn column(self, masks: &[Mask; LANES], lane: usize) -> Mask {
+        (0..LANES).fold(0, |found, index| found | (masks[index] >> lane & 1) << index)
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -170,7 +177,7 @@ mod x86 {
     use std::arch::x86_64::*;
     use std::mem::transmute;
 
-    use super::{Isa, Mask, Row};
+    use super::{Isa, LANES, Mask, Row};
 
     /// Declares a token for some processor features, and its [`Isa`] methods.
     macro_rules! instruction_set {
@@ -212,7 +219,8 @@ mod x86 {
 
                 $(#[inline(always)]
                 fn $method(self, $($arg: $kind),*) -> $out {
-                    // SAFETY: `self` comes from `detect`, and the intrinsics touch no memory.
+                    // SAFETY: `self` comes from `detect`, the intrinsics touch no memory, and
+                    // transmutations are between arrays of plain integers.
                     unsafe { $body }
                 })+
             }
@@ -220,7 +228,7 @@ mod x86 {
     }
 
     instruction_set! {
-        Avx512, ["avx512f", "avx512bw"], __m512i,
+        Avx512, ["avx512f", "avx512bw", "bmi1", "popcnt"], __m512i,
         fn splat(pair: u32) -> __m512i { _mm512_set1_epi32(pair as i32) }
         fn zero_in(lanes: Mask) -> __m512i { _mm512_movm_epi16(!lanes) }
         fn add(a: __m512i, b: __m512i) -> __m512i { _mm512_adds_epu16(a, b) }
@@ -228,12 +236,18 @@ mod x86 {
         fn max(a: __m512i, b: __m512i) -> __m512i { _mm512_max_epu16(a, b) }
         fn equal(a: __m512i, b: __m512i) -> Mask { _mm512_cmpeq_epi16_mask(a, b) }
         fn differ(a: __m512i, b: __m512i) -> bool { _mm512_cmpneq_epi32_mask(a, b) != 0 }
+        fn column(masks: &[Mask; LANES], lane: usize) -> Mask {
+            let [low, high] = transmute::<[Mask; LANES], [__m512i; 2]>(*masks);
+            let bit = _mm512_set1_epi32(1 << lane);
+            let (low, high) = (_mm512_test_epi32_mask(low, bit), _mm512_test_epi32_mask(high, bit));
+            Mask::from(low) | Mask::from(high) << 16
+        }
     }
 
     type Pair = [__m256i; 2];
 
     instruction_set! {
-        Avx2, ["avx2"], Pair,
+        Avx2, ["avx2", "bmi1", "popcnt"], Pair,
         fn splat(pair: u32) -> Pair { [_mm256_set1_epi32(pair as i32); 2] }
         fn zero_in(lanes: Mask) -> Pair {
             let bits = _mm256_setr_epi16(
@@ -262,6 +276,14 @@ mod x86 {
         fn differ(a: Pair, b: Pair) -> bool {
             let bits = _mm256_or_si256(_mm256_xor_si256(a[0], b[0]), _mm256_xor_si256(a[1], b[1]));
             _mm256_testz_si256(bits, bits) == 0
+        }
+        fn column(masks: &[Mask; LANES], lane: usize) -> Mask {
+            let (to_sign, mut found) = (_mm256_set1_epi32(31 - lane as i32), 0);
+            for quarter in transmute::<[Mask; LANES], [__m256i; 4]>(*masks) {
+                let signs = _mm256_castsi256_ps(_mm256_sllv_epi32(quarter, to_sign));
+                found = found >> 8 | (_mm256_movemask_ps(signs) as Mask) << 24;
+            }
+            found
         }
     }
 }

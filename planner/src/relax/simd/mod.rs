@@ -5,24 +5,29 @@
 
 mod depths;
 mod isa;
+mod plans;
 mod schedule;
+mod support;
 
 use rplan_base::{Id, IdVec};
-use rplan_sas::Fact;
+use rplan_sas::{Fact, Op};
 
-use self::depths::Depths;
 pub use self::isa::InstructionSet;
 use self::isa::{Isa, Row, Unit, doubled, with_isa};
+use self::plans::Plans;
 use self::schedule::Schedule;
+use self::support::Support;
 use super::achievers::Achiever;
 use super::circuit::{Circuit, Node, Term};
 use super::extraction::Solution;
 use super::scalar::Scalar;
-use super::supporters::{Best, Mask, UNSUPPORTED, Values, Walk};
+use super::supporters::{Mask, Values};
 use super::{NONE, Scope};
 use crate::Batch;
 
 pub(super) const LANES: usize = 32;
+/// With more nodes, the lanes would take over 128 MiB and miss every cache.
+pub(super) const MAX_NODES: usize = 1 << 21;
 
 /// The schedule is made afresh after this many times its size in work.
 const PASSES_PER_SCHEDULE: usize = 600;
@@ -48,17 +53,15 @@ struct Engine {
     lanes: Lanes,
     /// The lanes whose values answer every query.
     exact: Mask,
+    /// The lanes in which no goal is saturated.
+    solvable: Mask,
     schedule: Schedule,
     /// The terms left to compute before the schedule is made afresh.
     credit: usize,
     greatest_weight: u32,
-    walk: Walk,
-    depths: Depths,
-    has_depths: bool,
-    /// For each fact, its place in `supporters`, or [`NONE`].
-    places: IdVec<Fact, u32>,
-    supporters: Vec<Best<LANES>>,
-    supported: Vec<Fact>,
+    support: Support,
+    plans: Plans,
+    has_plans: bool,
 }
 
 struct Lanes {
@@ -83,13 +86,8 @@ impl Simd {
         }
     }
 
-    #[inline]
-    pub(super) fn forget(&mut self) {
-        self.batch.starts.clear();
-        self.chunk = None;
-    }
-
     pub(super) fn prepare(&mut self, batch: &Batch<'_>) {
+        self.chunk = None;
         batch.parent.clone_into(&mut self.batch.parent);
         batch.changes.clone_into(&mut self.batch.changes);
         batch.starts.clone_into(&mut self.batch.starts);
@@ -124,7 +122,7 @@ impl Simd {
 
     /// The values in a lane that [`solve`](Self::solve) returned.
     #[inline]
-    pub(super) fn solution<'a>(&'a mut self, circuit: &'a Circuit, lane: usize) -> impl Solution {
+    pub(super) fn solution<'a>(&'a mut self, circuit: &'a Circuit, lane: usize) -> View<'a> {
         let engine = self.engine.as_mut().expect("a lane comes from the engine");
         View { circuit, engine, lane: lane % LANES }
     }
@@ -137,34 +135,30 @@ impl Engine {
         Box::new(Self {
             lanes: Lanes { unit, rows, truth, true_facts: Vec::new() },
             exact: 0,
+            solvable: 0,
             schedule: Schedule::default(),
             credit: 0,
             greatest_weight: circuit.terms.iter().map(|term| term.weight).max().unwrap_or(0),
-            walk: Walk::new(nodes),
-            depths: Depths::default(),
-            has_depths: false,
-            places: vec![NONE; facts].into(),
-            supporters: Vec::new(),
-            supported: Vec::new(),
+            support: Support::new(circuit),
+            plans: Plans::new(circuit),
+            has_plans: false,
         })
     }
 
     fn reschedule(&mut self, circuit: &Circuit, reached: &[Node]) {
         self.schedule = Schedule::new(circuit, reached);
-        self.depths.set_order(circuit, self.schedule.order());
+        self.support.depths.set_order(circuit, self.schedule.order());
         self.credit = PASSES_PER_SCHEDULE * self.schedule.size().max(1);
     }
 
     fn solve(&mut self, circuit: &Circuit, scope: Scope) {
-        self.walk.reset();
-        self.has_depths = false;
-        self.supporters.clear();
-        self.supported.drain(..).for_each(|fact| self.places[fact] = NONE);
+        self.support.reset();
+        self.has_plans = false;
         self.exact = with_isa!(self.lanes.unit, |isa| {
             self.lanes.start(isa, circuit);
             let work = self.schedule.run(isa, &mut self.lanes.rows);
             self.credit = work.map_or(0, |work| self.credit.saturating_sub(work));
-            if work.is_some() && self.depths.fit() {
+            if work.is_some() && self.support.depths.fit() {
                 self.exact_lanes(isa, circuit, scope)
             } else {
                 0
@@ -173,14 +167,14 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn exact_lanes(&self, isa: impl Isa, circuit: &Circuit, scope: Scope) -> Mask {
+    fn exact_lanes(&mut self, isa: impl Isa, circuit: &Circuit, scope: Scope) -> Mask {
         let (rows, saturated) = (&self.lanes.rows, isa.load(&Row::SATURATED));
         let mut costliest = isa.load(&Row::ZERO);
         for goal in &circuit.goals {
             costliest = isa.max(costliest, isa.load(&rows[goal.index()]));
         }
-        let doubtful =
-            if scope == Scope::Goals { isa.equal(costliest, saturated) } else { Mask::MAX };
+        self.solvable = !isa.equal(costliest, saturated);
+        let doubtful = if scope == Scope::Goals { !self.solvable } else { Mask::MAX };
         if doubtful == 0 {
             return Mask::MAX;
         }
@@ -192,23 +186,6 @@ impl Engine {
         }
         let bound = isa.add(isa.add(greatest, greatest), isa.splat(doubled(self.greatest_weight)));
         !(doubtful & isa.equal(bound, saturated))
-    }
-
-    /// Finds a fact's supporters in all lanes, and returns their place.
-    fn support(&mut self, circuit: &Circuit, fact: Fact) -> u32 {
-        let mut best = self.walk.find(circuit, &self.lanes, fact);
-        if !circuit.achievers.free_of_fact[fact].is_empty() {
-            with_isa!(self.lanes.unit, |isa| {
-                if !std::mem::replace(&mut self.has_depths, true) {
-                    self.depths.solve(isa, circuit, &self.lanes);
-                }
-                self.depths.offer(isa, circuit, fact, &mut best);
-            });
-        }
-        self.places[fact] = self.supporters.len() as u32;
-        self.supporters.push(best);
-        self.supported.push(fact);
-        self.places[fact]
     }
 }
 
@@ -278,10 +255,22 @@ impl Values for Lanes {
     }
 }
 
-struct View<'a> {
+pub(super) struct View<'a> {
     circuit: &'a Circuit,
     engine: &'a mut Engine,
     lane: usize,
+}
+
+impl View<'_> {
+    /// Writes the relaxed plan, which must exist, to the start of `ops`. Returns its length and cost.
+    #[inline]
+    pub(super) fn plan(&mut self, ops: &mut [Op]) -> (usize, u64) {
+        let Engine { lanes, support, plans, has_plans, exact, solvable, .. } = &mut *self.engine;
+        if !std::mem::replace(has_plans, true) {
+            plans.extract(self.circuit, lanes, support, *exact & *solvable);
+        }
+        plans.pick(lanes, self.lane, ops)
+    }
 }
 
 impl Solution for View<'_> {
@@ -298,12 +287,8 @@ impl Solution for View<'_> {
 
     #[inline]
     fn supporter(&mut self, fact: Fact) -> Achiever {
-        let place = match self.engine.places[fact] {
-            NONE => self.engine.support(self.circuit, fact),
-            place => place,
-        };
-        let best = self.engine.supporters[place as usize][self.lane % LANES];
-        debug_assert_ne!(best, UNSUPPORTED);
-        Achiever(best as u32)
+        let supporters = self.engine.support.of(self.circuit, &self.engine.lanes, fact);
+        let found = supporters.iter().find(|(_, lanes)| lanes >> self.lane & 1 == 1);
+        found.expect("a reachable, false fact has a supporter").0
     }
 }

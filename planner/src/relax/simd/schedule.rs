@@ -8,8 +8,9 @@
 
 use rplan_base::{Id, IdVec};
 
+use super::MAX_NODES;
 use super::isa::{Isa, Row, doubled};
-use crate::relax::circuit::{Circuit, Node, Span, Term};
+use crate::relax::circuit::{Circuit, Node, Span};
 
 const BLOCKS: usize = u64::BITS as usize;
 /// Smaller blocks cost more in mispredicted branches than they save.
@@ -19,36 +20,64 @@ const MAX_PASSES: usize = 200;
 
 #[derive(Default)]
 pub(super) struct Schedule {
-    /// Ranges of gates.
-    blocks: Vec<Span>,
+    blocks: Vec<Block>,
     gates: Vec<Gate>,
-    /// With [`doubled`] weights. Every operand is below `nodes`.
-    terms: Vec<Term>,
+    steps: Vec<Step>,
     nodes: usize,
 }
 
+struct Block {
+    gates: Span,
+    steps: Span,
+}
+
 struct Gate {
-    node: Node,
-    terms: Span,
+    target: Offset,
+    /// The number of its steps, which follow those of the gate before. It is not 0.
+    steps: u32,
     /// The blocks to run again if the node changes.
     readers: u64,
+}
+
+/// A term, with a [`doubled`] weight.
+struct Step {
+    operands: [Offset; 2],
+    weight: u32,
+}
+
+/// The position in bytes of the row of a node below [`Schedule::nodes`].
+#[derive(Clone, Copy)]
+struct Offset(u32);
+
+impl Offset {
+    fn node(self) -> Node {
+        Node(self.0 / size_of::<Row>() as u32)
+    }
 }
 
 impl Schedule {
     /// `reached` lists some nodes, each once. The others follow.
     pub(super) fn new(circuit: &Circuit, reached: &[Node]) -> Self {
         let nodes = circuit.nodes.len();
+        let offset = |node: Node| {
+            assert!(node.index() < nodes && nodes <= MAX_NODES);
+            Offset(node.0 * size_of::<Row>() as u32)
+        };
         let mut is_reached = vec![false; nodes];
         reached.iter().for_each(|node| is_reached[node.index()] = true);
         let rest = circuit.nodes.ids().filter(|node| !is_reached[node.index()]);
         let mut schedule = Self { nodes, ..Self::default() };
         for node in reached.iter().copied().chain(rest).filter(|&n| !circuit.rules(n).is_empty()) {
-            let rules = circuit.rules(node).iter().map(|term| {
-                assert!(term.left.max(term.right).index() < nodes);
-                Term { weight: doubled(term.weight), ..*term }
+            let rules = circuit.rules(node);
+            schedule.steps.extend(rules.iter().map(|term| Step {
+                operands: [offset(term.left), offset(term.right)],
+                weight: doubled(term.weight),
+            }));
+            schedule.gates.push(Gate {
+                target: offset(node),
+                steps: rules.len() as u32,
+                readers: 0,
             });
-            let terms = Span::appending(&mut schedule.terms, rules);
-            schedule.gates.push(Gate { node, terms, readers: 0 });
         }
         schedule.cut_blocks();
         schedule.find_readers();
@@ -57,20 +86,24 @@ impl Schedule {
 
     /// The number of terms.
     pub(super) fn size(&self) -> usize {
-        self.terms.len()
+        self.steps.len()
     }
 
     /// The nodes that have rules, in order.
     pub(super) fn order(&self) -> impl Iterator<Item = Node> {
-        self.gates.iter().map(|gate| gate.node)
+        self.gates.iter().map(|gate| gate.target.node())
     }
 
     fn cut_blocks(&mut self) {
-        let size = self.terms.len().div_ceil(BLOCKS).max(MIN_BLOCK_TERMS) as u32;
-        let mut start = 0;
-        for block in self.gates.chunk_by(|a, b| a.terms.start / size == b.terms.start / size) {
-            self.blocks.push(Span { start, end: start + block.len() as u32 });
-            start += block.len() as u32;
+        let size = self.steps.len().div_ceil(BLOCKS).max(MIN_BLOCK_TERMS) as u32;
+        let (mut gates, mut steps) = (Span::default(), Span::default());
+        for gate in &self.gates {
+            gates.end += 1;
+            steps.end += gate.steps;
+            if steps.end - steps.start >= size || gates.end as usize == self.gates.len() {
+                self.blocks.push(Block { gates, steps });
+                (gates.start, steps.start) = (gates.end, steps.end);
+            }
         }
     }
 
@@ -78,50 +111,63 @@ impl Schedule {
         let mut readers: IdVec<Node, u64> = vec![0; self.nodes].into();
         // The block of each node that has run. Later gates of that block see its change anyway.
         let mut done: IdVec<Node, u64> = vec![0; self.nodes].into();
-        for (block, gates) in self.blocks.iter().enumerate() {
-            for gate in &self.gates[gates.range()] {
-                for operand in self.terms[gate.terms.range()].iter().flat_map(|t| [t.left, t.right])
+        let mut steps = self.steps.iter();
+        for (index, block) in self.blocks.iter().enumerate() {
+            for gate in &self.gates[block.gates.range()] {
+                for operand in
+                    steps.by_ref().take(gate.steps as usize).flat_map(|step| step.operands)
                 {
-                    readers[operand] |= 1 << block & !done[operand];
+                    readers[operand.node()] |= 1 << index & !done[operand.node()];
                 }
-                done[gate.node] = 1 << block;
+                done[gate.target.node()] = 1 << index;
             }
         }
-        self.gates.iter_mut().for_each(|gate| gate.readers = readers[gate.node]);
+        self.gates.iter_mut().for_each(|gate| gate.readers = readers[gate.target.node()]);
     }
 
     /// Lowers `rows` to the fixpoint. Returns the number of terms computed, unless it gave up.
     #[inline(always)]
     pub(super) fn run(&self, isa: impl Isa, rows: &mut [Row]) -> Option<usize> {
-        assert_eq!(rows.len(), self.nodes);
         let mut marked = u64::MAX.checked_shr((BLOCKS - self.blocks.len()) as u32).unwrap_or(0);
         let (mut work, mut ahead) = (0, u64::MAX);
-        while marked != 0 {
-            let block = if marked & ahead != 0 { marked & ahead } else { marked }.trailing_zeros();
-            ahead = u64::MAX << block << 1;
-            marked &= !(1 << block);
-            for gate in &self.gates[self.blocks[block as usize].range()] {
-                let old = isa.load(&rows[gate.node.index()]);
+        while marked != 0 && work <= MAX_PASSES * self.size() {
+            let index = if marked & ahead != 0 { marked & ahead } else { marked }.trailing_zeros();
+            let block = &self.blocks[index as usize];
+            ahead = u64::MAX << index << 1;
+            marked = marked & !(1 << index) | self.run_block(isa, block, rows);
+            work += block.steps.range().len();
+        }
+        (marked == 0).then_some(work)
+    }
+
+    /// Returns the blocks to run again.
+    #[inline(always)]
+    fn run_block(&self, isa: impl Isa, block: &Block, rows: &mut [Row]) -> u64 {
+        assert_eq!(rows.len(), self.nodes);
+        let (rows, mut step) = (rows.as_mut_ptr(), self.steps[block.steps.range()].as_ptr());
+        let mut marked = 0;
+        for gate in &self.gates[block.gates.range()] {
+            // SAFETY: an `Offset` is that of one of the `self.nodes` rows. A block has exactly the
+            // steps of its gates, and each gate has at least one.
+            unsafe {
+                let target = rows.byte_add(gate.target.0 as usize);
+                let (old, end) = (isa.load(&*target), step.add(gate.steps as usize));
                 let mut value = old;
-                for term in &self.terms[gate.terms.range()] {
-                    // SAFETY: `new` checked that operands are below `nodes`, the length of `rows`.
-                    let [left, right] = unsafe {
-                        [
-                            rows.get_unchecked(term.left.index()),
-                            rows.get_unchecked(term.right.index()),
-                        ]
-                    };
-                    let sum = isa.add(isa.load(left), isa.splat(term.weight));
-                    value = isa.min(value, isa.add(sum, isa.load(right)));
+                loop {
+                    let Step { operands: [left, right], weight } = *step;
+                    let sum =
+                        isa.add(isa.splat(weight), isa.load(&*rows.byte_add(left.0 as usize)));
+                    value =
+                        isa.min(value, isa.add(sum, isa.load(&*rows.byte_add(right.0 as usize))));
+                    step = step.add(1);
+                    if step == end {
+                        break;
+                    }
                 }
-                rows[gate.node.index()] = isa.store(value);
+                *target = isa.store(value);
                 marked |= std::hint::select_unpredictable(isa.differ(old, value), gate.readers, 0);
-                work += gate.terms.range().len();
-            }
-            if work > MAX_PASSES * self.size() {
-                return None;
             }
         }
-        Some(work)
+        marked
     }
 }
