@@ -27,7 +27,10 @@ pub(crate) fn assemble(
     result.goal = encoded.goal.iter().filter_map(|&fact| fates.kept(fact)).collect();
     result.goal.sort_unstable();
     for group in encoded.groups.rows() {
-        let facts = group.iter().filter_map(|&atom| fates.kept(encoded.variables.fact(atom)));
+        let mut members: Vec<Fact> =
+            group.iter().map(|&atom| encoded.variables.fact(atom)).collect();
+        members.sort_unstable();
+        let facts = members.iter().filter_map(|&fact| fates.kept(fact));
         let mut owners = facts.clone().map(|fact| result.variables.var(fact));
         if owners.next().is_some_and(|first| owners.any(|other| other != first)) {
             result.mutex_groups.push(facts);

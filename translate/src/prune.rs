@@ -176,10 +176,23 @@ impl Operator {
             let pre = pre.filter(|&pre| variables.var(pre) == var).and_then(|pre| fates.kept(pre));
             let start = self.conditions.len();
             self.conditions.extend(fates.remaining(conditions));
-            self.effects.push((pre, kept, start..self.conditions.len()));
+            self.push_effect(pre, kept, start..self.conditions.len());
         }
         self.prevail.extend(fates.remaining(required));
         true
+    }
+
+    /// An effect that has lost its last condition makes the others with its fact redundant.
+    #[inline]
+    fn push_effect(&mut self, pre: Option<Fact>, post: Fact, conditions: Range<usize>) {
+        while let Some((_, _, earlier)) = self.effects.last().filter(|last| last.1 == post) {
+            match (earlier.is_empty(), conditions.is_empty()) {
+                (true, _) => return,
+                (false, true) => self.effects.pop(),
+                (false, false) => break,
+            };
+        }
+        self.effects.push((pre, post, conditions));
     }
 
     #[inline]

@@ -8,19 +8,18 @@
 use rplan_pddl::task::{Term, VariableId};
 
 use super::{Change, Threat};
-use crate::normalise::{Literal, Task};
+use crate::normalise::Literal;
 
 /// The matching is NP-hard, so it gives up after this many wrong choices.
 const MAX_RETRIES: usize = 10_000;
 
-pub(super) fn balances(task: &Task, threat: Threat, add: Change, delete: Change) -> bool {
-    let mut matcher = Matcher { task, threat, add, delete, chosen: Vec::new(), retries: 0 };
+pub(super) fn balances(threat: Threat, add: Change, delete: Change) -> bool {
+    let mut matcher = Matcher { threat, add, delete, chosen: Vec::new(), retries: 0 };
     let instance = add.part.parameters(&add.literal.terms);
     matcher.unify(delete.part.parameters(&delete.literal.terms), instance) && matcher.derive(0)
 }
 
 struct Matcher<'a> {
-    task: &'a Task<'a>,
     threat: Threat<'a>,
     add: Change<'a>,
     delete: Change<'a>,
@@ -61,7 +60,8 @@ impl Matcher<'_> {
             return false;
         }
         // A quantifier over an empty type has no effect.
-        let objects = |&variable| &self.task.types[self.threat.action.types[variable]].objects;
+        let objects =
+            |&variable| &self.threat.task.types[self.threat.action.types[variable]].objects;
         condition.variables.iter().all(|variable| !objects(variable).is_empty())
     }
 
@@ -86,13 +86,14 @@ impl Matcher<'_> {
     /// Whether every object that `term` can stand for has the variable's type.
     fn ranges_over(&self, variable: VariableId, term: Term) -> bool {
         let types = &self.threat.action.types;
-        let members = &self.task.types[types[variable]].members;
+        let members = &self.threat.task.types[types[variable]].members;
         match term {
             Term::Object(object) => members.contains(object.0),
             Term::Variable(other) if types[other] == types[variable] => true,
-            Term::Variable(other) => {
-                self.task.types[types[other]].objects.iter().all(|&object| members.contains(object))
-            }
+            Term::Variable(other) => self.threat.task.types[types[other]]
+                .objects
+                .iter()
+                .all(|&object| members.contains(object)),
         }
     }
 }

@@ -17,7 +17,7 @@ use rplan_base::{Budget, Id, IdVec, Jagged, Set, Stop, id};
 use rplan_pddl::task::PredicateId;
 
 use self::candidate::{Candidate, Part};
-use self::weight::Distinctions;
+use self::weight::{Distinctions, Weight};
 use crate::Options;
 use crate::ground::{Atom, Atoms, Grounding};
 use crate::normalise::{Action, Conjunction, Kind, Literal, Task};
@@ -50,6 +50,7 @@ pub(crate) fn mutex_groups(
 /// An action with one alternative of its precondition.
 #[derive(Clone, Copy)]
 struct Threat<'a> {
+    task: &'a Task<'a>,
     action: &'a Action<'a>,
     /// The action's place in the task.
     number: usize,
@@ -61,7 +62,7 @@ struct Threat<'a> {
 struct Change<'a> {
     condition: &'a Conjunction,
     literal: &'a Literal,
-    part: &'a Part,
+    part: Part<'a>,
 }
 
 struct Prover<'a> {
@@ -71,13 +72,16 @@ struct Prover<'a> {
     adders: Jagged<PredicateId, usize>,
     /// For each action, the number of the last candidate that was checked against it.
     checked: Vec<usize>,
+    /// The number of the current candidate, from 1.
+    serial: usize,
     distinctions: Distinctions<'a>,
 }
 
-enum Verdict {
+enum Verdict<'a> {
     Proved,
-    /// With the extensions that might be proved instead.
-    Refuted(Vec<Candidate>),
+    Refuted,
+    /// Refuted by an add, which an extension might balance.
+    Unbalanced(&'a Action<'a>, &'a Literal),
 }
 
 impl<'a> Prover<'a> {
@@ -88,42 +92,56 @@ impl<'a> Prover<'a> {
         });
         let adders = Jagged::grouped(task.predicates.len(), adds);
         let checked = vec![0; task.actions.len()];
-        Self { task, budget, adders, checked, distinctions: Distinctions::new(grounding) }
+        Self {
+            task,
+            budget,
+            adders,
+            checked,
+            serial: 0,
+            distinctions: Distinctions::new(grounding),
+        }
     }
 
     /// Breadth-first search from the candidates with one part.
     fn search(&mut self, options: &Options) -> Result<Vec<Candidate>, Stop> {
         let limit = options.invariant_generation_max_candidates;
         let fluents = self.task.predicates.entries().filter(|(_, p)| p.kind == Kind::Fluent);
-        let seeds = fluents.flat_map(|(id, fluent)| Candidate::seeds(id, fluent.initial.width()));
-        let mut queue: VecDeque<Candidate> = seeds.take(limit).collect();
-        let mut seen: Set<Candidate> = queue.iter().cloned().collect();
+        let seeds = fluents.flat_map(|(id, fluent)| {
+            Candidate::seeds(id, fluent.initial.width()).map(move |seed| (seed, id))
+        });
+        let mut queue: VecDeque<(Candidate, PredicateId)> = seeds.take(limit).collect();
+        let mut seen: Set<Candidate> = queue.iter().map(|(seed, _)| seed.clone()).collect();
         let (start, mut invariants) = (Instant::now(), Vec::new());
-        while let Some(candidate) = queue.pop_front() {
-            if start.elapsed() >= options.invariant_generation_max_time {
-                break;
-            }
-            match self.check(&candidate, seen.len() - queue.len(), limit - seen.len())? {
+        while let Some((candidate, newest)) = queue.pop_front()
+            && start.elapsed() < options.invariant_generation_max_time
+        {
+            match self.check(&candidate, newest)? {
                 Verdict::Proved => invariants.push(candidate),
-                Verdict::Refuted(extensions) => {
-                    let new = extensions.into_iter().filter(|new| seen.insert(new.clone()));
-                    queue.extend(new);
+                Verdict::Refuted => {}
+                Verdict::Unbalanced(action, add) => {
+                    let extensions = candidate.extensions(action, add, limit - seen.len());
+                    queue.extend(extensions.into_iter().filter(|new| seen.insert(new.0.clone())));
                 }
             }
         }
         Ok(invariants)
     }
 
-    /// Checks the candidate with the given serial number, and offers at most `room` extensions.
-    fn check(
+    /// Starts with the actions that add the newest part's predicate, the likeliest to fail.
+    fn check<'c>(
         &mut self,
-        candidate: &Candidate,
-        serial: usize,
-        room: usize,
-    ) -> Result<Verdict, Stop> {
+        candidate: &'c Candidate,
+        newest: PredicateId,
+    ) -> Result<Verdict<'c>, Stop>
+    where
+        'a: 'c,
+    {
+        self.serial += 1;
+        let mut verdict = Verdict::Proved;
         let (mut adds, mut deletes) = (Vec::new(), Vec::new());
-        for &number in candidate.parts().iter().flat_map(|part| &self.adders[part.predicate]) {
-            if std::mem::replace(&mut self.checked[number], serial) == serial {
+        let predicates = [newest].into_iter().chain(candidate.parts().map(|part| part.predicate));
+        for &number in predicates.flat_map(|predicate| &self.adders[predicate]) {
+            if std::mem::replace(&mut self.checked[number], self.serial) == self.serial {
                 continue;
             }
             let action = &self.task.actions[number];
@@ -133,23 +151,22 @@ impl<'a> Prover<'a> {
                 (if change.literal.positive { &mut adds } else { &mut deletes }).push(change);
             }
             for alternative in 0..action.preconditions.len() {
-                self.budget.check()?;
-                let threat = Threat { action, number, alternative };
-                if weight::is_too_heavy(self.task, threat, candidate, &adds, &mut self.distinctions)
+                let threat = Threat { task: self.task, action, number, alternative };
+                match weight::weigh(threat, candidate, &adds, &mut self.distinctions, self.budget)?
                 {
-                    return Ok(Verdict::Refuted(Vec::new()));
+                    Weight::Light => {}
+                    Weight::Doubtful => verdict = Verdict::Refuted,
+                    Weight::Heavy => return Ok(Verdict::Refuted),
                 }
-                let is_balanced = |add: &&Change| {
-                    deletes
-                        .iter()
-                        .any(|&delete| balance::balances(self.task, threat, **add, delete))
-                };
-                if let Some(add) = adds.iter().find(|add| !is_balanced(add)) {
-                    return Ok(Verdict::Refuted(candidate.extensions(action, add.literal, room)));
+                for &add in &adds {
+                    self.budget.check()?;
+                    if !deletes.iter().any(|&delete| balance::balances(threat, add, delete)) {
+                        return Ok(Verdict::Unbalanced(action, add.literal));
+                    }
                 }
             }
         }
-        Ok(Verdict::Proved)
+        Ok(verdict)
     }
 }
 

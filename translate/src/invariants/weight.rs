@@ -4,13 +4,13 @@
 //! and all other terms are taken to differ. The pair is harmless if that makes the two atoms the
 //! same, or contradicts the conditions under which they are added.
 
-use rplan_base::Map;
+use rplan_base::{Budget, Map, Stop};
 use rplan_pddl::task::{ObjectId, Term, VariableId};
 
 use super::candidate::Candidate;
 use super::{Change, Threat};
 use crate::ground::Grounding;
-use crate::normalise::{Literal, Task};
+use crate::normalise::Literal;
 
 /// Which pairs of an action's variables differ in all of its reachable instances.
 pub(super) struct Distinctions<'a> {
@@ -18,20 +18,35 @@ pub(super) struct Distinctions<'a> {
     known: Map<(usize, usize, VariableId, VariableId), bool>,
 }
 
-pub(super) fn is_too_heavy(
-    task: &Task,
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Weight {
+    Light,
+    /// Too heavy for this candidate, but perhaps not for one that covers more.
+    Doubtful,
+    /// Too heavy for this candidate and its extensions.
+    Heavy,
+}
+
+pub(super) fn weigh(
     threat: Threat,
     candidate: &Candidate,
     adds: &[Change],
     distinctions: &mut Distinctions,
-) -> bool {
-    adds.iter().enumerate().any(|(place, &first)| {
+    budget: &Budget,
+) -> Result<Weight, Stop> {
+    let mut weight = Weight::Light;
+    for (place, &first) in adds.iter().enumerate() {
+        budget.check()?;
         // A quantified effect can clash with itself.
-        let others = &adds[place + usize::from(first.condition.variables.is_empty())..];
-        others.iter().any(|&second| {
-            Pair::new(task, threat, first, second).can_clash(candidate, distinctions)
-        })
-    })
+        for &second in &adds[place + usize::from(first.condition.variables.is_empty())..] {
+            let pair = Pair { threat, changes: [first, second], classes: Vec::new() };
+            weight = weight.max(pair.weigh(candidate, distinctions));
+            if weight == Weight::Heavy {
+                return Ok(weight);
+            }
+        }
+    }
+    Ok(weight)
 }
 
 /// A term of a pair. The second add has its own copy of its quantified variables.
@@ -50,7 +65,6 @@ struct Use<'a> {
 }
 
 struct Pair<'a> {
-    task: &'a Task<'a>,
     threat: Threat<'a>,
     changes: [Change<'a>; 2],
     /// Each node that was identified with another, and the least node of its class.
@@ -58,23 +72,20 @@ struct Pair<'a> {
 }
 
 impl<'a> Pair<'a> {
-    fn new(task: &'a Task, threat: Threat<'a>, first: Change<'a>, second: Change<'a>) -> Self {
-        Self { task, threat, changes: [first, second], classes: Vec::new() }
-    }
-
-    fn can_clash(mut self, candidate: &Candidate, distinctions: &mut Distinctions) -> bool {
+    fn weigh(mut self, candidate: &Candidate, distinctions: &mut Distinctions) -> Weight {
         let [first, second] = self.added();
         let instance = first.select(self.changes[0].part.parameters(&first.literal.terms));
         let other = second.select(self.changes[1].part.parameters(&second.literal.terms));
         instance.clone().zip(other).for_each(|(a, b)| self.identify(a, b));
-        for used in self.required().filter(|used| used.literal.predicate == self.task.equality) {
+        let equality = self.threat.task.equality;
+        for used in self.required().filter(|used| used.literal.predicate == equality) {
             self.identify(used.node(used.literal.terms[0]), used.node(used.literal.terms[1]));
         }
         if !self.is_possible(distinctions) {
-            return false;
+            return Weight::Light;
         }
         if !self.required().any(|used| self.same(used, first) || self.same(used, second)) {
-            return true;
+            return Weight::Heavy;
         }
         // One of the atoms is true already, as when a block is stacked on itself. The candidate
         // holds before the action, so every required atom in this instance must be that one.
@@ -87,18 +98,18 @@ impl<'a> Pair<'a> {
         let inside: Vec<Use> = self.required().filter(is_inside).collect();
         for pair in inside.windows(2) {
             if pair[0].literal.predicate != pair[1].literal.predicate {
-                return false;
+                return Weight::Light;
             }
             pair[0].nodes().zip(pair[1].nodes()).for_each(|(a, b)| self.identify(a, b));
         }
-        self.is_possible(distinctions)
+        if self.is_possible(distinctions) { Weight::Doubtful } else { Weight::Light }
     }
 
     /// Whether the adds can still be different atoms that are added together.
     fn is_possible(&self, distinctions: &mut Distinctions) -> bool {
         let [first, second] = self.added();
         let is_violated = |negated: Use| match negated.literal.terms[..] {
-            [a, b] if negated.literal.predicate == self.task.equality => {
+            [a, b] if negated.literal.predicate == self.threat.task.equality => {
                 self.class(negated.node(a)) == self.class(negated.node(b))
             }
             _ => self.required().any(|required| self.same(required, negated)),
