@@ -4,6 +4,7 @@ mod bench;
 mod check;
 mod completions;
 mod evolve;
+mod export;
 mod report;
 mod show;
 mod solve;
@@ -29,6 +30,8 @@ pub(crate) enum Command {
     Show(show::Args),
     /// Evolve a heuristic, with language models or without
     Evolve(Box<evolve::Args>),
+    /// Write a heuristic as a C++ plugin for Scorpion or Fast Downward
+    Export(export::Args),
     /// Compare heuristics and planners on a suite of tasks
     Bench(Box<bench::Args>),
     /// Print the results of an experiment or an evolution, and write their page
@@ -48,6 +51,7 @@ impl Command {
             Self::Check(args) => check::run(args),
             Self::Show(args) => show::run(args),
             Self::Evolve(args) => evolve::run(*args),
+            Self::Export(args) => export::run(args),
             Self::Bench(args) => bench::run(*args),
             Self::Report(args) => report::run(args),
             Self::Worker(args) => worker::run(args),

@@ -1,6 +1,7 @@
 //! Tests that run the real binary, each in a temporary folder.
 
 mod evolve;
+mod export;
 mod frame;
 mod limits;
 mod manual;
