@@ -21,7 +21,7 @@ use super::grouping::{Grouper, UNGROUPED};
 use super::{Scope, Settings};
 
 /// A smaller group saves less than its extra node costs.
-const MIN_GROUP: usize = 4;
+const MIN_GROUP: usize = 6;
 /// Bounds the recursion here and in the search for supporters.
 const MAX_DEPTH: u32 = 12;
 

@@ -1,9 +1,12 @@
 //! The expansion step of the eager searches: all successors first, then their evaluations.
 
+use std::ops::Range;
+
 use rplan_base::Stop;
 use rplan_sas::{Fact, Op};
 
 use super::Outcome;
+use super::forecast::{Member, Target};
 use super::frame::Frame;
 use crate::space::{Expansion, Step};
 use crate::{Batch, Origin, StateId};
@@ -15,9 +18,11 @@ const DESCENT_THRESHOLD: f32 = 0.15;
 pub(super) struct Expander {
     pub(super) successors: Vec<Successor>,
     ops: Vec<Op>,
-    /// The operators to new successors, and those states' positions in the latest batch.
-    new_ops: Vec<Op>,
+    hashes: Vec<u64>,
+    /// The position of each new successor in the latest batch.
     positions: Vec<usize>,
+    /// Whether that batch is still to be announced.
+    needs_batch: bool,
     /// The new successors, as a [`Batch`] lists them.
     changes: Vec<Fact>,
     starts: Vec<u32>,
@@ -40,30 +45,74 @@ impl Expander {
     /// Stores and lists the successors of the cursor's state.
     #[inline]
     pub(super) fn generate(&mut self, frame: &mut Frame, from: Expansion) -> Result<(), Stop> {
-        let is_descent = frame.store.state(from) >= self.first_new;
-        self.descent += (f32::from(is_descent) - self.descent) / 32.0 + f32::EPSILON;
+        let state = frame.store.state(from);
+        // The epsilon keeps the average clear of subnormal numbers, which are slow.
+        self.descent += (f32::from(state >= self.first_new) - self.descent) / 32.0 + f32::EPSILON;
         self.first_new = StateId(frame.evaluator.statistics.evaluated as u32);
-
-        frame.generator.applicable(frame.cursor.facts(), &mut self.ops);
-        frame.evaluator.statistics.generated += self.ops.len() as u64;
         self.successors.clear();
-        self.new_ops.clear();
+        self.positions.clear();
         self.changes.clear();
         self.starts.clear();
         self.starts.push(0);
-        for &op in &self.ops {
+        let edges = frame.forecast.edges_of(state);
+        match edges.clone() {
+            Some(edges) => self.follow_forecast(frame, from, edges)?,
+            None => self.apply_operators(frame, from)?,
+        }
+        self.needs_batch = edges.is_none() && !self.positions.is_empty();
+        frame.evaluator.statistics.generated += self.successors.len() as u64;
+        Ok(())
+    }
+
+    #[inline]
+    fn apply_operators(&mut self, frame: &mut Frame, from: Expansion) -> Result<(), Stop> {
+        frame.generator.applicable(frame.cursor.facts(), &mut self.ops);
+        frame.store.hash_successors(frame.cursor.words(), &self.ops, &mut self.hashes);
+        for index in 0..self.ops.len() {
             frame.budget.check()?;
-            let step = Step { from, op };
-            let (state, is_new) = frame.store.insert(step)?;
-            let rank = is_new.then_some(self.new_ops.len() as u32);
-            self.successors.push(Successor { state, step, rank });
-            if is_new {
-                self.new_ops.push(op);
-                frame.cursor.append_changes(op, &mut self.changes);
-                self.starts.push(self.changes.len() as u32);
-            }
+            let (step, hash) = (Step { from, op: self.ops[index] }, self.hashes[index]);
+            let (state, position) = match frame.store.find(frame.cursor.words(), step.op, hash) {
+                Some(known) => (known, None),
+                None => (frame.store.insert(step, hash)?, Some(self.positions.len())),
+            };
+            self.list(frame, state, step, position);
         }
         Ok(())
+    }
+
+    fn follow_forecast(
+        &mut self,
+        frame: &mut Frame,
+        from: Expansion,
+        edges: Range<usize>,
+    ) -> Result<(), Stop> {
+        for edge in edges {
+            let (op, target) = frame.forecast.edges[edge];
+            let step = Step { from, op };
+            let (state, position) = match target {
+                Target::Stored(state) => (state, None),
+                Target::Member(position) => match &mut frame.forecast.members[position as usize] {
+                    Member { state: Some(state), .. } => (*state, None),
+                    Member { state, hash } => {
+                        (*state.insert(frame.store.insert(step, *hash)?), Some(position as usize))
+                    }
+                },
+            };
+            self.list(frame, state, step, position);
+        }
+        Ok(())
+    }
+
+    /// Only a new state has a position.
+    #[inline]
+    fn list(&mut self, frame: &mut Frame, state: StateId, step: Step, position: Option<usize>) {
+        let rank = position.map(|_| self.positions.len() as u32);
+        self.successors.push(Successor { state, step, rank });
+        if let Some(position) = position {
+            self.positions.push(position);
+            frame.cursor.append_changes(step.op, &mut self.changes);
+            self.starts.push(self.changes.len() as u32);
+        }
     }
 
     /// Makes sure that the new successors are in the heuristics' latest batch.
@@ -75,14 +124,13 @@ impl Expander {
         frame: &mut Frame,
         upcoming: impl FnOnce() -> I,
     ) {
-        if self.new_ops.is_empty() || self.find_in_forecast(frame) {
+        if !self.needs_batch {
             return;
         }
-        self.positions.clear();
-        self.positions.extend(0..self.new_ops.len());
+
         let lanes = frame.evaluator.lookahead();
         frame.forecast.restart(lanes);
-        if 2 * self.new_ops.len() <= lanes {
+        if 2 * self.positions.len() <= lanes {
             self.forecast(frame, lanes, upcoming());
         }
         let parent = frame.cursor.facts();
@@ -103,39 +151,33 @@ impl Expander {
         cursor.with_changes(changes, |state| evaluator.evaluate(state, Some(origin), position))
     }
 
-    #[inline]
-    fn find_in_forecast(&mut self, frame: &mut Frame) -> bool {
-        if frame.forecast.len() == 0 {
-            return false;
-        }
-        frame.forecast.set_parent(frame.cursor.words());
-        self.positions.clear();
-        self.positions.extend(self.new_ops.iter().map_while(|&op| frame.forecast.position(op)));
-        self.positions.len() == self.new_ops.len()
-    }
-
     fn forecast(
         &mut self,
         frame: &mut Frame,
         lanes: usize,
         upcoming: impl Iterator<Item = StateId>,
     ) {
-        frame.forecast.set_parent(frame.cursor.words());
-        self.new_ops.iter().for_each(|&op| frame.forecast.add(op));
+        let Frame { forecast, cursor, scout, generator, store, .. } = frame;
+        for new in self.successors.iter().filter(|successor| successor.rank.is_some()) {
+            forecast.add_stored(cursor.words(), new.step.op, new.state);
+        }
         let descendants = if self.descent > DESCENT_THRESHOLD { lanes / 2 } else { 0 };
-        let mut member = 0;
-        while member < frame.forecast.len() && frame.forecast.len() < descendants {
-            frame.scout.load(frame.forecast.member(member));
-            frame.forecast_successors(0, &mut self.ops);
-            member += 1;
-        }
-        for state in upcoming.take(2 * lanes) {
-            if frame.forecast.is_full() {
+        let (mut upcoming, mut member) = (upcoming.take(2 * lanes), 0);
+        while !forecast.is_full() {
+            let parent = if (member + 1..descendants).contains(&forecast.members.len()) {
+                scout.load(forecast.words(member));
+                member += 1;
+                Target::Member(member as u32 - 1)
+            } else if let Some(state) = upcoming.next() {
+                store.load(state, scout);
+                member = descendants;
+                Target::Stored(state)
+            } else {
                 break;
-            }
-            frame.store.load(state, &mut frame.scout);
-            frame.forecast_successors(0, &mut self.ops);
+            };
+            generator.applicable(scout.facts(), &mut self.ops);
+            forecast.add_parent(parent, scout.words(), &self.ops, store);
         }
-        frame.forecast.extend_batch(frame.cursor.words(), &mut self.changes, &mut self.starts);
+        forecast.extend_batch(cursor.words(), &mut self.changes, &mut self.starts);
     }
 }

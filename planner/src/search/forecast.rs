@@ -5,100 +5,124 @@
 //! list, so their successors can join the batch early. During a descent they are the new successors
 //! themselves. A forecast changes neither the order of evaluation nor any value: a wrong guess only
 //! wastes a lane.
+//!
+//! The forecast keeps what it learns about each parent, so the real expansion need not generate or
+//! look up anything. That holds while every state added to the store is one of its members.
+
+use std::ops::Range;
 
 use rplan_sas::{Fact, Op};
 
+use crate::StateId;
 use crate::space::{Cursor, Packing, Store};
 
-/// The states of the latest batch, if it was padded.
 pub(super) struct Forecast<'a> {
     packing: &'a Packing<'a>,
     capacity: usize,
+    /// The states of the batch.
+    pub(super) members: Vec<Member>,
+    /// Their words, end to end.
+    words: Vec<u32>,
+    /// The states whose successors are all known or members, with their parts of `edges`.
+    parents: Vec<(Target, Range<usize>)>,
+    pub(super) edges: Vec<(Op, Target)>,
     hashes: Vec<u64>,
-    /// The packed members, end to end.
-    members: Vec<u32>,
-    /// The member that is expected next.
-    next: usize,
-    /// The state whose successors are being considered, and its hash.
-    parent: Vec<u32>,
-    parent_hash: u64,
     successor: Vec<u32>,
     /// For finding derived variables.
-    scout: Cursor<'a>,
+    deriver: Cursor<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Member {
+    pub(super) hash: u64,
+    /// Its number, once it is in the store.
+    pub(super) state: Option<StateId>,
+}
+
+/// A state that the store had when the forecast was made, or the position of a member.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Target {
+    Stored(StateId),
+    Member(u32),
 }
 
 impl<'a> Forecast<'a> {
     pub(super) fn new(packing: &'a Packing<'a>) -> Self {
-        let (hashes, members, parent, successor) = Default::default();
-        let scout = Cursor::new(packing);
-        Self {
-            packing,
-            capacity: 0,
-            hashes,
-            members,
-            next: 0,
-            parent,
-            parent_hash: 0,
-            successor,
-            scout,
-        }
+        let (members, words, parents, edges, hashes) = Default::default();
+        let (successor, deriver) = (vec![0; packing.words()], Cursor::new(packing));
+        Self { packing, capacity: 0, members, words, parents, edges, hashes, successor, deriver }
     }
 
-    /// Forgets the members, and makes room for that many.
+    /// Forgets everything, and makes room for that many members.
     #[inline]
     pub(super) fn restart(&mut self, capacity: usize) {
-        (self.capacity, self.next) = (capacity, 0);
-        self.hashes.clear();
+        self.capacity = capacity;
         self.members.clear();
-    }
-
-    #[inline]
-    pub(super) fn len(&self) -> usize {
-        self.hashes.len()
+        self.words.clear();
+        self.parents.clear();
+        self.edges.clear();
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.len() >= self.capacity
+        self.members.len() >= self.capacity
     }
 
-    pub(super) fn member(&self, position: usize) -> &[u32] {
-        &self.members[position * self.packing.words()..][..self.packing.words()]
+    pub(super) fn words(&self, position: usize) -> &[u32] {
+        &self.words[position * self.packing.words()..][..self.packing.words()]
     }
 
-    /// Sets the state in which the following calls apply their operators.
-    pub(super) fn set_parent(&mut self, words: &[u32]) {
-        words.clone_into(&mut self.parent);
-        self.parent_hash = self.packing.hash(words);
-    }
-
-    /// The position of the successor by `op`, if it is a member.
-    pub(super) fn position(&mut self, op: Op) -> Option<usize> {
-        let hash = self.apply(op);
-        let is_match = |&position: &usize| {
-            self.hashes[position] == hash
-                && self.packing.key(self.member(position)) == self.packing.key(&self.successor)
+    /// The part of `edges` with all successors of `state`, if they were forecast.
+    #[inline]
+    pub(super) fn edges_of(&self, state: StateId) -> Option<Range<usize>> {
+        let is_state = |parent: Target| match parent {
+            Target::Stored(stored) => stored == state,
+            Target::Member(position) => self.members[position as usize].state == Some(state),
         };
-        let position = (self.next..self.len()).chain(0..self.next).find(is_match)?;
-        self.next = position + 1;
-        Some(position)
+        self.parents.iter().find(|(parent, _)| is_state(*parent)).map(|(_, edges)| edges.clone())
     }
 
-    /// Adds the successor by `op`.
-    pub(super) fn add(&mut self, op: Op) {
-        let hash = self.apply(op);
-        self.push(op, hash);
+    /// Adds as a member the successor of `parent` by `op`, which has just been stored as `state`.
+    pub(super) fn add_stored(&mut self, parent: &[u32], op: Op, state: StateId) {
+        self.packing.apply(parent, op, &mut self.successor);
+        self.push(
+            parent,
+            op,
+            Member { hash: self.packing.hash(&self.successor), state: Some(state) },
+        );
     }
 
-    /// Adds the successors that are new to the store and the forecast, as far as there is room.
-    pub(super) fn add_new(&mut self, ops: &[Op], store: &mut Store) {
-        for &op in ops {
-            if self.is_full() {
-                return;
-            }
-            let hash = self.apply(op);
-            if !self.hashes.contains(&hash) && !store.contains(hash, &self.successor) {
-                self.push(op, hash);
-            }
+    /// Adds an edge for each operator, and members for new states. Returns false if room ran out.
+    pub(super) fn add_edges(&mut self, parent: &[u32], ops: &[Op], store: &mut Store) -> bool {
+        store.hash_successors(parent, ops, &mut self.hashes);
+        for (index, &op) in ops.iter().enumerate() {
+            let hash = self.hashes[index];
+            let stored = store.find(parent, op, hash).map(Target::Stored);
+            let target = match stored.or_else(|| self.find(parent, op, hash)) {
+                Some(target) => target,
+                None if self.is_full() => return false,
+                None => self.push(parent, op, Member { hash, state: None }),
+            };
+            self.edges.push((op, target));
+        }
+        true
+    }
+
+    /// Forecasts the expansion of `parent`, which is packed in `words`, by all of `ops`.
+    pub(super) fn add_parent(
+        &mut self,
+        parent: Target,
+        words: &[u32],
+        ops: &[Op],
+        store: &mut Store,
+    ) {
+        let (edges, members) = (self.edges.len(), self.members.len());
+        if self.add_edges(words, ops, store) {
+            self.parents.push((parent, edges..self.edges.len()));
+        } else {
+            // A part of an expansion is of no use.
+            self.capacity = members;
+            self.members.truncate(members);
+            self.words.truncate(members * words.len());
         }
     }
 
@@ -109,25 +133,31 @@ impl<'a> Forecast<'a> {
         changes: &mut Vec<Fact>,
         starts: &mut Vec<u32>,
     ) {
-        for position in starts.len() - 1..self.len() {
+        for position in starts.len() - 1..self.members.len() {
             self.packing
-                .for_each_change(parent, self.member(position), |_, fact| changes.push(fact));
+                .for_each_change(parent, self.words(position), |_, fact| changes.push(fact));
             starts.push(changes.len() as u32);
         }
     }
 
-    fn apply(&mut self, op: Op) -> u64 {
-        self.successor.clone_from(&self.parent);
-        self.parent_hash.wrapping_add(self.packing.apply(&self.parent, op, &mut self.successor))
+    /// Leaves the state's words in `successor`.
+    fn find(&mut self, parent: &[u32], op: Op, hash: u64) -> Option<Target> {
+        self.packing.apply(parent, op, &mut self.successor);
+        let mut members = self.members.iter().enumerate();
+        let found = members.find(|&(position, member)| {
+            member.hash == hash && self.packing.are_equal(self.words(position), &self.successor)
+        });
+        found.map(|(position, _)| Target::Member(position as u32))
     }
 
-    fn push(&mut self, op: Op, hash: u64) {
-        self.hashes.push(hash);
-        if self.packing.key(&self.successor).len() == self.successor.len() {
-            self.members.extend(&self.successor);
+    fn push(&mut self, parent: &[u32], op: Op, member: Member) -> Target {
+        if !self.packing.has_derived_words() {
+            self.words.extend(&self.successor);
         } else {
-            self.scout.load_successor(&self.parent, op);
-            self.members.extend(self.scout.words());
+            self.deriver.load_successor(parent, op);
+            self.words.extend(self.deriver.words());
         }
+        self.members.push(member);
+        Target::Member(self.members.len() as u32 - 1)
     }
 }

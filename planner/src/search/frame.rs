@@ -54,13 +54,6 @@ impl<'a, 'e> Frame<'a, 'e> {
         self.store.expand(state, &self.cursor).map(Some)
     }
 
-    /// Adds the scout's new successors to the forecast, after the first `skipped`. `ops` is scratch.
-    pub(super) fn forecast_successors(&mut self, skipped: usize, ops: &mut Vec<Op>) {
-        self.generator.applicable(self.scout.facts(), ops);
-        self.forecast.set_parent(self.scout.words());
-        self.forecast.add_new(&ops[skipped..], &mut self.store);
-    }
-
     #[inline]
     pub(super) fn cost(&self, op: Op) -> u32 {
         self.task.operators.costs()[op]

@@ -8,17 +8,18 @@
 use rplan_base::Stop;
 use rplan_sas::{Fact, Op};
 
+use super::forecast::Target;
 use super::frame::{Closed, Frame};
 use super::open::{Kind, OpenLists};
 use super::{Options, Search};
 use crate::space::{Expansion, Step, Store};
-use crate::{Batch, Origin};
+use crate::{Batch, Origin, StateId};
 
 pub(super) fn run(frame: &mut Frame, options: &Options) -> Search {
     let open = OpenLists::new(frame.evaluator.estimates.len(), options);
     let fronts = vec![Front::default(); open.lists.len()];
-    let (released, ops, changes, starts) = Default::default();
-    let mut search = Lazy { open, fronts, released, spent: None, ops, changes, starts };
+    let (released, expected, ops, changes, starts) = Default::default();
+    let mut search = Lazy { open, fronts, released, spent: None, expected, ops, changes, starts };
     let (mut state, mut is_alive) = (Store::INITIAL, frame.evaluate_initial()?);
     loop {
         if is_alive {
@@ -30,14 +31,14 @@ pub(super) fn run(frame: &mut Frame, options: &Options) -> Search {
         let step = loop {
             let Some(step) = search.next_step(frame)? else { return Ok(None) };
             frame.evaluator.statistics.generated += 1;
-            if let (new, true) = frame.store.insert(step)? {
+            if let Some(new) = frame.store.insert_if_new(step)? {
                 state = new;
                 break step;
             }
         };
         frame.store.load(state, &mut frame.cursor);
         let origin = Origin { parent: frame.store.state(step.from), op: step.op };
-        let position = search.announce(frame, step);
+        let position = search.announce(frame, step, state);
         is_alive = frame.evaluator.evaluate(frame.cursor.facts(), Some(origin), position)?;
     }
 }
@@ -49,7 +50,9 @@ struct Lazy {
     released: Closed,
     /// A parent whose last successor has just been taken.
     spent: Option<Expansion>,
-    /// Space for a forecast.
+    /// The steps that the latest batch covers, with their positions.
+    expected: Vec<(Step, usize)>,
+    /// Space for making a batch.
     ops: Vec<Op>,
     changes: Vec<Fact>,
     starts: Vec<u32>,
@@ -85,28 +88,17 @@ impl Lazy {
 
     /// The position in the latest batch of the cursor's state, which `step` has reached.
     /// There are batches only for heuristics that look ahead.
-    fn announce(&mut self, frame: &mut Frame, step: Step) -> Option<usize> {
+    fn announce(&mut self, frame: &mut Frame, step: Step, state: StateId) -> Option<usize> {
         let lanes = frame.evaluator.lookahead();
         if lanes == 0 {
             return None;
         }
-        frame.forecast.set_parent(frame.store.words(step.from));
-        if let Some(position) = frame.forecast.position(step.op) {
+        if let Some(&(_, position)) = self.expected.iter().find(|expected| expected.0 == step) {
             return Some(position);
         }
         frame.forecast.restart(lanes);
-        frame.forecast.add(step.op);
-        for (kind, Entry { from, next }) in self.open.upcoming().take(4 * lanes) {
-            if frame.forecast.is_full() {
-                break;
-            } else if kind == Kind::Preferred {
-                frame.forecast.set_parent(frame.store.words(from));
-                frame.forecast.add_new(&[Op(next)], &mut frame.store);
-            } else {
-                frame.scout.load(frame.store.words(from));
-                frame.forecast_successors(next as usize, &mut self.ops);
-            }
-        }
+        frame.forecast.add_stored(frame.store.words(step.from), step.op, state);
+        self.forecast(frame, lanes);
         self.changes.clear();
         self.starts.clear();
         self.starts.push(0);
@@ -114,6 +106,28 @@ impl Lazy {
         let parent = frame.cursor.facts();
         frame.evaluator.prepare(&Batch { parent, changes: &self.changes, starts: &self.starts });
         Some(0)
+    }
+
+    fn forecast(&mut self, frame: &mut Frame, lanes: usize) {
+        let Frame { forecast, scout, generator, store, .. } = frame;
+        self.expected.clear();
+        for (kind, Entry { from, next }) in self.open.upcoming().take(4 * lanes) {
+            scout.load(store.words(from));
+            let ops = if kind == Kind::Preferred {
+                &[Op(next)]
+            } else {
+                generator.applicable(scout.facts(), &mut self.ops);
+                &self.ops[next as usize..]
+            };
+            forecast.add_edges(scout.words(), ops, store);
+            self.expected.extend(forecast.edges.drain(..).filter_map(|edge| match edge {
+                (op, Target::Member(position)) => Some((Step { from, op }, position as usize)),
+                (_, Target::Stored(_)) => None,
+            }));
+            if forecast.is_full() {
+                break;
+            }
+        }
     }
 
     fn next_step(&mut self, frame: &mut Frame) -> Result<Option<Step>, Stop> {

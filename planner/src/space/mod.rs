@@ -5,6 +5,7 @@ mod cursor;
 mod generator;
 mod packing;
 mod store;
+mod table;
 
 pub(crate) use axioms::AxiomEvaluator;
 pub(crate) use cursor::Cursor;

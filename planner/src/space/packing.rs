@@ -18,6 +18,8 @@ pub(crate) struct Packing<'a> {
     owners: Vec<Var>,
     /// One for each word of the key.
     multipliers: Vec<u64>,
+    /// Whether no operator has two effects on one variable.
+    has_disjoint_effects: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -44,7 +46,9 @@ impl<'a> Packing<'a> {
             .map(|var| Field { first: variables.fact(var, 0), ..Field::default() })
             .collect();
         let (patterns, owners, multipliers) = Default::default();
-        let mut packing = Self { task, fields, patterns, owners, multipliers };
+        let has_disjoint_effects = has_disjoint_effects(task);
+        let mut packing =
+            Self { task, fields, patterns, owners, multipliers, has_disjoint_effects };
         packing.place(variables.ids().filter(|&var| variables.layer(var).is_none()));
         packing.owners.resize(packing.owners.len().max(WORD_BITS as usize), Var(0));
         packing.multipliers = (1..=packing.words() as u64).map(|word| mix(mix(word)) | 1).collect();
@@ -85,10 +89,8 @@ impl<'a> Packing<'a> {
         self.owners.len() / WORD_BITS as usize
     }
 
-    /// The words that identify a state.
-    #[inline]
-    pub(crate) fn key<'w>(&self, words: &'w [u32]) -> &'w [u32] {
-        &words[..self.multipliers.len()]
+    pub(crate) fn has_derived_words(&self) -> bool {
+        self.multipliers.len() < self.words()
     }
 
     pub(crate) fn pack(&self, state: &[Fact]) -> Vec<u32> {
@@ -127,27 +129,39 @@ impl<'a> Packing<'a> {
         }
     }
 
-    /// Turns a copy of `parent` into its successor, axioms aside. Returns what that adds to the hash.
+    /// Writes the successor of `parent`, axioms aside.
     #[inline]
-    pub(crate) fn apply(&self, parent: &[u32], op: Op, copy: &mut [u32]) -> u64 {
-        let mut change = 0u64;
-        self.for_each_effect(parent, op, |fact| {
-            let word = self.patterns[fact].word as usize;
-            let old = copy[word];
-            self.set(copy, fact);
-            let difference = u64::from(copy[word]).wrapping_sub(old.into());
-            change = change.wrapping_add(difference.wrapping_mul(self.multipliers[word]));
-        });
-        change
+    pub(crate) fn apply(&self, parent: &[u32], op: Op, successor: &mut [u32]) {
+        successor.copy_from_slice(parent);
+        self.for_each_effect(parent, op, |fact| self.set(successor, fact));
     }
 
-    /// Reverses [`apply`](Self::apply).
+    /// The hash of the successor of `parent`, given that of `parent`. `scratch` is as long as a state.
     #[inline]
-    pub(crate) fn undo(&self, parent: &[u32], op: Op, copy: &mut [u32]) {
-        for &fact in &self.task.operators.effects()[op] {
-            let word = self.patterns[fact].word as usize;
-            copy[word] = parent[word];
+    pub(crate) fn successor_hash(
+        &self,
+        parent: &[u32],
+        mut hash: u64,
+        op: Op,
+        scratch: &mut [u32],
+    ) -> u64 {
+        if !self.has_disjoint_effects {
+            self.apply(parent, op, scratch);
+            return self.hash(scratch);
         }
+        self.for_each_effect(parent, op, |fact| {
+            let Pattern { word, mask, bits } = self.patterns[fact];
+            let change = u64::from(bits).wrapping_sub((parent[word as usize] & mask).into());
+            hash = hash.wrapping_add(change.wrapping_mul(self.multipliers[word as usize]));
+        });
+        hash
+    }
+
+    /// Whether two packed states are the same, derived variables aside.
+    #[inline]
+    pub(crate) fn are_equal(&self, a: &[u32], b: &[u32]) -> bool {
+        // States are short, and a call to `memcmp` would take longer.
+        a[..self.multipliers.len()].iter().zip(b).all(|(a, b)| a == b)
     }
 
     /// The linear hash. Pass it through [`mix`] before taking bits from it.
@@ -181,6 +195,14 @@ impl<'a> Packing<'a> {
     pub(crate) fn slot(&self, fact: Fact) -> usize {
         self.task.variables.var(fact).index()
     }
+}
+
+fn has_disjoint_effects(task: &Task) -> bool {
+    let mut last_writers = vec![usize::MAX; task.variables.len()];
+    task.operators.effects().rows().enumerate().all(|(op, effects)| {
+        let mut slots = effects.iter().map(|&fact| task.variables.var(fact).index());
+        slots.all(|slot| std::mem::replace(&mut last_writers[slot], op) != op)
+    })
 }
 
 /// Spreads every bit of `value` over the result.

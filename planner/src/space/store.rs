@@ -5,20 +5,19 @@
 //! lookup meets one, it replays that state's step and compares the words. To grow, the table is
 //! freed and rebuilt from the steps, so the old and the new one never coexist.
 
-use hashbrown::HashTable;
 use rplan_base::{Budget, Stop, id};
 use rplan_sas::Op;
 
-use super::packing::mix;
+use super::table::Table;
 use super::{Cursor, Packing};
 use crate::StateId;
 use crate::segmented::Segmented;
 
-const FIRST_CAPACITY: usize = 1 << 8;
+const FIRST_SLOTS: usize = 1 << 8;
 /// Smaller tables are not worth asking the system about memory.
-const ADMIT_FROM_CAPACITY: usize = 1 << 18;
-/// Bytes per unit of capacity: a number and a control byte, at a load of 7/8.
-const TABLE_BYTES: usize = 6;
+const ADMIT_FROM_SLOTS: usize = 1 << 18;
+/// How many states a rebuild prefetches together.
+const REBUILD_BLOCK: usize = 64;
 
 id! {
     /// One expansion of a state, numbered from 0, the initial state's. A* may expand a state again.
@@ -26,7 +25,7 @@ id! {
 }
 
 /// An operator applied in an expanded state.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Step {
     pub(crate) from: Expansion,
     pub(crate) op: Op,
@@ -34,13 +33,11 @@ pub(crate) struct Step {
 
 pub(crate) struct Store<'a> {
     states: States<'a>,
-    table: HashTable<StateId>,
+    table: Table,
     /// The state of each expansion.
     expanded: Segmented<StateId>,
-    /// The parent of the latest lookup.
-    parent: Parent,
-    /// Space for replaying a known state.
-    replay: Vec<u32>,
+    /// Space for two packed states.
+    scratch: [Vec<u32>; 2],
     budget: &'a Budget,
 }
 
@@ -51,14 +48,6 @@ struct States<'a> {
     steps: Segmented<Step>,
     /// The packed state of each expansion.
     packed: Segmented<u32>,
-}
-
-/// An expansion's hash, and a copy of its words to apply operators to.
-#[derive(Default)]
-struct Parent {
-    expansion: Option<Expansion>,
-    copy: Vec<u32>,
-    hash: u64,
 }
 
 impl<'a> Store<'a> {
@@ -73,39 +62,49 @@ impl<'a> Store<'a> {
         let (steps, packed) = (Segmented::default(), Segmented::with_width(packing.words()));
         let mut states = States { packing, initial: initial.to_vec(), steps, packed };
         states.steps.push(Step::default())?;
-        let (table, expanded, parent, replay) = Default::default();
-        let mut store = Self { states, table, expanded, parent, replay, budget };
+        let (expanded, scratch) = (Segmented::default(), [initial.to_vec(), initial.to_vec()]);
+        let mut store = Self { states, table: Table::EMPTY, expanded, scratch, budget };
         store.grow()?;
         Ok(store)
     }
 
-    /// The state that `step` reaches, and whether it is new.
+    /// Replaces `hashes` by those of the successors of `parent`, and prepares their lookups.
     #[inline]
-    pub(crate) fn insert(&mut self, step: Step) -> Result<(StateId, bool), Stop> {
-        if self.table.len() == self.table.capacity() {
+    pub(crate) fn hash_successors(&mut self, parent: &[u32], ops: &[Op], hashes: &mut Vec<u64>) {
+        let (packing, scratch) = (self.states.packing, &mut self.scratch[0]);
+        let hash = packing.hash(parent);
+        hashes.clear();
+        hashes.extend(ops.iter().map(|&op| packing.successor_hash(parent, hash, op, scratch)));
+        self.table.prefetch(hashes);
+    }
+
+    /// Looks up the successor of `parent` by `op`, which has this hash.
+    #[inline]
+    pub(crate) fn find(&mut self, parent: &[u32], op: Op, hash: u64) -> Option<StateId> {
+        self.table
+            .find(hash, |known| self.states.is_successor(known, parent, op, &mut self.scratch))
+    }
+
+    /// Adds a state that is not in the store, given its hash.
+    #[inline]
+    pub(crate) fn insert(&mut self, step: Step, hash: u64) -> Result<StateId, Stop> {
+        if self.states.steps.len() == self.table.capacity() {
             self.grow()?;
         }
-        let (hash, known) = self.find(step);
-        if let Some(known) = known {
-            return Ok((known, false));
-        }
         let state = StateId(self.states.steps.push(step)?);
-        self.table.insert_unique(hash, state, |_| unreachable!("the table has room"));
-        Ok((state, true))
+        self.table.insert(hash, state);
+        Ok(state)
     }
 
-    /// Whether a packed state, given with its linear hash, is known.
-    pub(crate) fn contains(&mut self, hash: u64, words: &[u32]) -> bool {
-        let Self { states, table, replay, .. } = self;
-        table.find(mix(hash), |&known| states.equals(known, words, replay)).is_some()
-    }
-
-    #[inline]
-    fn find(&mut self, step: Step) -> (u64, Option<StateId>) {
-        let Self { states, table, parent, replay, .. } = self;
-        parent.with_successor(states, step, |hash, words| {
-            (hash, table.find(hash, |&known| states.equals(known, words, replay)).copied())
-        })
+    /// Adds the state that `step` reaches, unless it is known.
+    pub(crate) fn insert_if_new(&mut self, step: Step) -> Result<Option<StateId>, Stop> {
+        let Self { states, table, scratch, .. } = self;
+        let (packing, parent) = (states.packing, states.packed.row(step.from.0));
+        let hash = packing.successor_hash(parent, packing.hash(parent), step.op, &mut scratch[0]);
+        match table.find(hash, |known| states.is_successor(known, parent, step.op, scratch)) {
+            Some(_) => Ok(None),
+            None => self.insert(step, hash).map(Some),
+        }
     }
 
     /// Records an expansion of `state`, on which the cursor stands.
@@ -156,56 +155,51 @@ impl<'a> Store<'a> {
 
     #[cold]
     fn grow(&mut self) -> Result<(), Stop> {
-        let capacity = (2 * self.table.capacity()).max(FIRST_CAPACITY);
-        self.table = HashTable::new();
-        if capacity >= ADMIT_FROM_CAPACITY {
-            self.budget.admit(capacity * TABLE_BYTES)?;
+        let slots = (2 * self.table.slots()).max(FIRST_SLOTS);
+        self.table = Table::EMPTY;
+        if slots >= ADMIT_FROM_SLOTS {
+            self.budget.admit(slots * size_of::<u32>())?;
         }
-        let rehash = |_: &StateId| unreachable!("the table is empty or has room");
-        self.table.try_reserve(capacity, rehash).map_err(|_| Stop::OutOfMemory)?;
-        let states = &self.states;
-        self.table.insert_unique(mix(states.packing.hash(&states.initial)), Self::INITIAL, rehash);
-        for state in 1..states.steps.len() as u32 {
+        self.table = Table::new(slots)?;
+        let States { packing, initial, steps, packed } = &self.states;
+        let mut parent = (Expansion(0), packing.hash(initial));
+        self.table.insert(parent.1, Self::INITIAL);
+        let (count, mut hashes) = (steps.len() as u32, Vec::with_capacity(REBUILD_BLOCK));
+        for first in (1..count).step_by(REBUILD_BLOCK) {
             self.budget.check()?;
-            let hash = self.parent.with_successor(states, states.steps[state], |hash, _| hash);
-            self.table.insert_unique(hash, StateId(state), rehash);
+            for Step { from, op } in (first..count).take(REBUILD_BLOCK).map(|state| steps[state]) {
+                let words = packed.row(from.0);
+                if from != parent.0 {
+                    parent = (from, packing.hash(words));
+                }
+                hashes.push(packing.successor_hash(words, parent.1, op, &mut self.scratch[0]));
+            }
+            self.table.prefetch(&hashes);
+            hashes
+                .drain(..)
+                .zip(first..)
+                .for_each(|(hash, state)| self.table.insert(hash, StateId(state)));
         }
         Ok(())
     }
 }
 
 impl States<'_> {
-    fn equals(&self, state: StateId, words: &[u32], replay: &mut Vec<u32>) -> bool {
-        let packing = self.packing;
+    /// Whether `state` is the successor of `parent` by `op`.
+    fn is_successor(
+        &self,
+        state: StateId,
+        parent: &[u32],
+        op: Op,
+        scratch: &mut [Vec<u32>; 2],
+    ) -> bool {
+        let [successor, replayed] = scratch;
+        self.packing.apply(parent, op, successor);
         if state == Store::INITIAL {
-            return packing.key(&self.initial) == packing.key(words);
+            return self.packing.are_equal(&self.initial, successor);
         }
         let step = self.steps[state.0];
-        let parent = self.packed.row(step.from.0);
-        parent.clone_into(replay);
-        packing.for_each_effect(parent, step.op, |fact| packing.set(replay, fact));
-        packing.key(replay) == packing.key(words)
-    }
-}
-
-impl Parent {
-    /// Shows `visit` the hash and the words, axioms aside, of the state that `step` reaches.
-    #[inline]
-    fn with_successor<R>(
-        &mut self,
-        states: &States,
-        step: Step,
-        visit: impl FnOnce(u64, &[u32]) -> R,
-    ) -> R {
-        let (packing, words) = (states.packing, states.packed.row(step.from.0));
-        if self.expansion != Some(step.from) {
-            self.expansion = Some(step.from);
-            words.clone_into(&mut self.copy);
-            self.hash = packing.hash(words);
-        }
-        let hash = self.hash.wrapping_add(packing.apply(words, step.op, &mut self.copy));
-        let result = visit(mix(hash), &self.copy);
-        packing.undo(words, step.op, &mut self.copy);
-        result
+        self.packing.apply(self.packed.row(step.from.0), step.op, replayed);
+        self.packing.are_equal(replayed, successor)
     }
 }

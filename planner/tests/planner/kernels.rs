@@ -63,8 +63,8 @@ fn on_random_tasks() {
 
 #[test]
 fn on_tasks_with_many_achievers_of_each_fact() {
-    for seed in seeds(24) {
-        let shape = Shape { variables: 6, operators: 90, ..Shape::random(seed) };
+    for seed in seeds(16) {
+        let shape = Shape { variables: 6, operators: 140, ..Shape::random(seed) };
         assert_kernels_follow_the_definition(&random_task(seed, shape), seed);
     }
 }
@@ -79,8 +79,8 @@ fn on_tasks_with_long_chains() {
 
 #[test]
 fn on_tasks_that_factor() {
-    for seed in seeds(16) {
-        let task = workshop(seed, if seed % 8 == 2 { 8 } else { 5 }, Shape::random(seed));
+    for seed in seeds(10) {
+        let task = workshop(seed, if seed % 8 == 2 { 12 } else { 7 }, Shape::random(seed));
         assert_kernels_follow_the_definition(&task, seed);
     }
 }

@@ -82,7 +82,7 @@ impl Scalar {
         }
         self.restart(circuit, state);
         let mut goals = &circuit.goals[..];
-        while let Some(cost) = self.settle_cheapest(|_| {}, |_, _| {}) {
+        while let Some(cost) = self.settle_cheapest(|_, _| {}) {
             while let [goal, rest @ ..] = goals
                 && self.costs.values[(*goal).into()] <= cost
             {
@@ -94,12 +94,14 @@ impl Scalar {
         }
     }
 
-    /// The nodes that `state` reaches, each after the operands of its best term.
-    pub(super) fn reach_order(&mut self, circuit: &Circuit, state: &[Fact]) -> Vec<Node> {
+    /// For each node, the height of its cheapest derivation from `state`, or [`NONE`].
+    pub(super) fn heights(&mut self, circuit: &Circuit, state: &[Fact]) -> IdVec<Node, u32> {
         self.restart(circuit, state);
-        let mut order = Vec::new();
-        while self.settle_cheapest(|node| order.push(node), |_, _| {}).is_some() {}
-        order
+        let start = |&value: &u32| if value == 0 { 0 } else { NONE };
+        let mut heights: IdVec<Node, u32> = self.costs.values.iter().map(start).collect();
+        let mut note = |node, [a, b]: [Node; 2]| heights[node] = 1 + heights[a].max(heights[b]);
+        while self.settle_cheapest(&mut note).is_some() {}
+        heights
     }
 
     pub(super) fn solution<'a>(&'a mut self, circuit: &'a Circuit) -> impl Solution {
@@ -129,21 +131,18 @@ impl Scalar {
 
     /// Propagates from all queued nodes of the least cost, and returns that cost.
     #[inline]
-    fn settle_cheapest(
-        &mut self,
-        mut on_settled: impl FnMut(Node),
-        mut on_lowered: impl FnMut(Node, [Node; 2]),
-    ) -> Option<u32> {
-        let (cost, values) = (self.queue.least()?, &mut self.costs.values);
+    fn settle_cheapest(&mut self, mut on_lowered: impl FnMut(Node, [Node; 2])) -> Option<u32> {
+        let (cost, values) = (self.queue.least()?, self.costs.values.as_mut_slice());
+        let (starts, uses) = (self.uses.starts(), self.uses.items());
         while let Some(node) = self.queue.pop(cost) {
-            if values[node] != cost {
+            if values[node.index()] != cost {
                 continue;
             }
-            on_settled(node);
-            for &Use { other, target, weight } in &self.uses[node] {
-                let sum = cost + weight + values[other];
-                if sum < values[target] {
-                    values[target] = sum.min(CAP);
+            let range = starts[node.index()] as usize..starts[node.index() + 1] as usize;
+            for &Use { other, target, weight } in &uses[range] {
+                let sum = cost + weight + values[other.index()];
+                if sum < values[target.index()] {
+                    values[target.index()] = sum.min(CAP);
                     self.queue.push(sum.min(CAP), target);
                     on_lowered(target, [node, other]);
                 }

@@ -88,7 +88,7 @@ impl Scalar {
 
     fn propagate(&mut self) {
         let mut reasons = std::mem::take(&mut self.repair.reasons);
-        while self.settle_cheapest(|_| {}, |node, reason| reasons[node] = reason).is_some() {}
+        while self.settle_cheapest(|node, reason| reasons[node] = reason).is_some() {}
         self.repair.reasons = reasons;
     }
 

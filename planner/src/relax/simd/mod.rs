@@ -112,7 +112,7 @@ impl Simd {
         let (chunk, lane) = (position / LANES, position % LANES);
         if self.chunk.replace(chunk) != Some(chunk) {
             if engine.credit == 0 {
-                engine.reschedule(circuit, &scalar.reach_order(circuit, state));
+                engine.reschedule(circuit, &scalar.heights(circuit, state));
             }
             engine.lanes.set_truth(circuit, &self.batch, chunk);
             engine.solve(circuit, self.scope);
@@ -145,8 +145,8 @@ impl Engine {
         })
     }
 
-    fn reschedule(&mut self, circuit: &Circuit, reached: &[Node]) {
-        self.schedule = Schedule::new(circuit, reached);
+    fn reschedule(&mut self, circuit: &Circuit, heights: &IdVec<Node, u32>) {
+        self.schedule = Schedule::new(circuit, heights);
         self.support.depths.set_order(circuit, self.schedule.order());
         self.credit = PASSES_PER_SCHEDULE * self.schedule.size().max(1);
     }

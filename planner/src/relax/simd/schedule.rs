@@ -1,8 +1,9 @@
 //! The circuit as a straight program, swept to its fixpoint in all lanes at once.
 //!
-//! Nodes run in the order in which a recent state reached them, so one pass gets most values right
-//! for states like it. The program is cut into 64 blocks. A node that changes marks the blocks that
-//! read it, and only marked blocks run again.
+//! Nodes run by the height of their derivation in a recent state, so one pass gets most values right
+//! for states like it. Within a height they run by their number of terms, which keeps branches
+//! predictable. The program is cut into 64 blocks. A node that changes marks the blocks that read it,
+//! and only marked blocks run again.
 
 #![allow(unsafe_code)]
 
@@ -56,18 +57,19 @@ impl Offset {
 }
 
 impl Schedule {
-    /// `reached` lists some nodes, each once. The others follow.
-    pub(super) fn new(circuit: &Circuit, reached: &[Node]) -> Self {
+    pub(super) fn new(circuit: &Circuit, heights: &IdVec<Node, u32>) -> Self {
         let nodes = circuit.nodes.len();
         let offset = |node: Node| {
             assert!(node.index() < nodes && nodes <= MAX_NODES);
             Offset(node.0 * size_of::<Row>() as u32)
         };
-        let mut is_reached = vec![false; nodes];
-        reached.iter().for_each(|node| is_reached[node.index()] = true);
-        let rest = circuit.nodes.ids().filter(|node| !is_reached[node.index()]);
+        let keys = heights
+            .entries()
+            .map(|(node, &height)| (height, circuit.rules(node).len() as u32, node));
+        let mut order: Vec<_> = keys.filter(|&(_, rules, _)| rules > 0).collect();
+        order.sort_unstable();
         let mut schedule = Self { nodes, ..Self::default() };
-        for node in reached.iter().copied().chain(rest).filter(|&n| !circuit.rules(n).is_empty()) {
+        for (_, _, node) in order {
             let rules = circuit.rules(node);
             schedule.steps.extend(rules.iter().map(|term| Step {
                 operands: [offset(term.left), offset(term.right)],
