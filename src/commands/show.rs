@@ -6,17 +6,18 @@ use crate::heuristics::{self, SHIPPED};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The heuristic whose source to print
+    /// The heuristic, or the library module such as `relax`, whose source to print
     name: Option<String>,
 }
 
 pub(crate) fn run(args: Args) -> Result {
     match args.name {
         Some(name) => {
-            let source = heuristics::shipped(name.strip_suffix(".hdsl").unwrap_or(&name));
-            console::print(
-                source.ok_or_else(|| heuristics::unknown(&name, "shipped heuristic"))?.text(),
-            )?;
+            let wanted = name.strip_suffix(".hdsl").unwrap_or(&name);
+            let mut sources = SHIPPED.iter().copied().chain(rplan_dsl::library_modules());
+            let found = sources.find(|&(name, _)| name == wanted);
+            let (_, text) = found.ok_or_else(|| heuristics::unknown(&name, "shipped heuristic"))?;
+            console::print(text)?;
         }
         None => {
             let width = SHIPPED.iter().map(|(name, _)| name.len()).max().unwrap_or(0);

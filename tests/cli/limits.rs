@@ -45,8 +45,10 @@ fn a_grounding_that_outgrows_a_limit_names_its_action() {
 #[test]
 fn limits_end_a_heuristic() {
     let folder = Folder::with_example("hanoi");
-    let timed =
-        folder.write("h.hdsl", ENDLESS).rplan(&format!("{SOLVE} --h h.hdsl --time-limit 1s"));
+    // With a SAS file the exit code is the same in every phase, however slow the machine.
+    folder.rplan("translate domain.pddl problem.pddl").exits(0);
+    folder.write("h.hdsl", ENDLESS);
+    let timed = folder.rplan("solve output.sas --json --h h.hdsl --time-limit 1s");
     assert_eq!(timed.exits(23).json()["status"], "out_of_time");
     let full =
         folder.write("h.hdsl", GREEDY).rplan(&format!("{SOLVE} --h h.hdsl --memory-limit 100M"));

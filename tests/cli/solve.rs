@@ -137,5 +137,6 @@ fn show_lists_every_shipped_file_and_prints_it() {
             std::fs::read_to_string(&file).unwrap()
         );
     }
+    assert!(folder.rplan("show relax").exits(0).out.contains("fn hadd"));
     folder.rplan("show hmx").exits(36).says("did you mean");
 }
