@@ -16,7 +16,7 @@ use self::operators::Encoder;
 pub(crate) use self::variables::Variables;
 use crate::Options;
 use crate::error::Halt;
-use crate::ground::{Atom, Grounding};
+use crate::ground::{Atom, Atoms, Grounding};
 use crate::invariants::Group;
 use crate::normalise::{Literal, Task};
 
@@ -81,8 +81,9 @@ pub(crate) fn encode(
     let mut is_alone: IdVec<Atom, bool> = vec![false; atoms.len()].into();
     let negated = goal.iter().filter(|literal| !literal.positive);
     negated.filter_map(|literal| atoms.find(literal, &[])).for_each(|atom| is_alone[atom] = true);
+    let is_read = read_atoms(task, atoms, goal, options);
     loop {
-        let variables = Variables::choose(atoms, &groups, &is_alone);
+        let variables = Variables::choose(atoms, &groups, &is_alone, &is_read);
         let context = Context {
             task,
             grounding,
@@ -113,6 +114,26 @@ pub(crate) fn encode(
             }
         }
     }
+}
+
+/// The atoms that are in the goal, or whose predicate is in some other condition.
+fn read_atoms(
+    task: &Task,
+    atoms: &Atoms,
+    goal: &[Literal],
+    options: &Options,
+) -> IdVec<Atom, bool> {
+    let mut is_tested: IdVec<PredicateId, bool> =
+        vec![options.keep_unimportant_variables; task.predicates.len()].into();
+    for literal in task.conditions().flat_map(|(_, _, condition)| &condition.literals) {
+        is_tested[literal.predicate] = true;
+    }
+    let mut is_read: IdVec<Atom, bool> =
+        atoms.ids().map(|atom| is_tested[atoms.predicate(atom)]).collect();
+    goal.iter()
+        .filter_map(|literal| atoms.find(literal, &[]))
+        .for_each(|atom| is_read[atom] = true);
+    is_read
 }
 
 /// The goal, the operators and the axioms.

@@ -24,6 +24,7 @@ impl Variables {
         atoms: &Atoms,
         groups: &Jagged<Group, Atom>,
         is_alone: &IdVec<Atom, bool>,
+        is_read: &IdVec<Atom, bool>,
     ) -> Self {
         let mut covers: IdVec<Atom, Option<Group>> = vec![None; atoms.len()].into();
         let is_free = |atom: Atom, covers: &IdVec<Atom, Option<Group>>| {
@@ -47,6 +48,14 @@ impl Variables {
                 if is_free(atom, &covers) {
                     covers[atom] = Some(group);
                 }
+            }
+        }
+        // Values that no condition tells apart can all be "none of those".
+        for (group, members) in (0..).map(Group).zip(groups.rows()) {
+            let unread =
+                members.iter().filter(|&&atom| covers[atom] == Some(group) && !is_read[atom]);
+            if let unread @ [_, _, ..] = &unread.copied().collect::<Vec<_>>()[..] {
+                unread.iter().for_each(|&atom| covers[atom] = None);
             }
         }
         Self::from_cover(atoms, groups, &covers)

@@ -4,6 +4,7 @@ mod conditions;
 mod task;
 
 use rplan_base::{Budget, Id, IdVec, Jagged, Map, Set};
+use rplan_pddl::MAX_VARIABLES;
 use rplan_pddl::task::{
     self as pddl, Condition, CostTerm, ObjectId, PredicateId, Term, VariableId,
 };
@@ -13,9 +14,6 @@ pub(crate) use self::task::*;
 use crate::components::{self, Component};
 use crate::error::Halt;
 use crate::tuples::Table;
-
-/// Bounds the depth of joins, which recurse once for each variable.
-const MAX_VARIABLES: usize = 1000;
 
 pub(crate) fn normalise<'a>(source: &'a pddl::Task, budget: &Budget) -> Result<Task<'a>, Halt> {
     let mut normaliser = Normaliser::new(source, budget.clone());
@@ -189,22 +187,13 @@ fn without_overridden(literals: &[Literal]) -> Vec<Literal> {
     literals.iter().filter(stands).filter(|&literal| seen.insert(literal)).cloned().collect()
 }
 
+/// Joins recurse once for each variable, and normal forms can gather many from different scopes.
 fn check_variable_counts(task: &Task) -> Result<(), Halt> {
-    let check = |name: &str, arity: usize, conjunction: &Conjunction| {
-        if arity + conjunction.variables.len() <= MAX_VARIABLES {
-            return Ok(());
+    for (name, arity, condition) in task.conditions() {
+        if arity + condition.variables.len() > MAX_VARIABLES {
+            let excess = format!("a condition of `{name}` has more than {MAX_VARIABLES} variables");
+            return Err(Halt::too_large(excess));
         }
-        let excess = format!("a condition of `{name}` has more than {MAX_VARIABLES} variables");
-        Err(Halt::too_large(excess))
-    };
-    for action in &task.actions {
-        let effects = action.effects.iter().map(|effect| &effect.condition);
-        let mut conditions = action.preconditions.iter().chain(effects);
-        conditions.try_for_each(|condition| check(action.name, action.arity, condition))?;
-    }
-    for Rule { head, definition } in &task.rules {
-        let name = &task.predicates[*head].name;
-        definition.bodies.iter().try_for_each(|body| check(name, definition.arity, body))?;
     }
     Ok(())
 }

@@ -107,6 +107,18 @@ pub(crate) struct Literal {
 }
 
 impl Task<'_> {
+    /// Every condition but the goal, with the name and the arity of its action or rule.
+    pub(crate) fn conditions(&self) -> impl Iterator<Item = (&str, usize, &Conjunction)> {
+        let actions = self.actions.iter().flat_map(|action| {
+            let effects = action.effects.iter().map(|effect| &effect.condition);
+            action.preconditions.iter().chain(effects).map(|c| (action.name, action.arity, c))
+        });
+        actions.chain(self.rules.iter().flat_map(|Rule { head, definition }| {
+            let name = &*self.predicates[*head].name;
+            definition.bodies.iter().map(move |body| (name, definition.arity, body))
+        }))
+    }
+
     pub(crate) fn is_static(&self, literal: &Literal) -> bool {
         self.predicates[literal.predicate].kind == Kind::Static
     }
