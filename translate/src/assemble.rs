@@ -4,7 +4,7 @@ use rplan_base::{Budget, Jagged, Map};
 use rplan_sas::{self as sas, Fact, Names, Operators, Var, Word};
 
 use crate::Options;
-use crate::encode::{Encoded, check_size};
+use crate::encode::{Batch, Encoded, check_size};
 use crate::error::Halt;
 use crate::ground::Grounding;
 use crate::normalise::Task;
@@ -95,7 +95,13 @@ fn operators(
     budget: &Budget,
 ) -> Result<(Operators, Names), Halt> {
     let Encoded { variables, batches, .. } = encoded;
-    let (mut operators, mut names) = (Operators::default(), Jagged::default());
+    let total = |count: &dyn Fn(&Batch) -> usize| batches.iter().map(count).sum::<usize>();
+    let count = total(&|batch| batch.rows.len());
+    let preconditions = total(&|batch| batch.operators.preconditions().items().len());
+    let effects = total(&|batch| batch.operators.effects().items().len());
+    let words = total(&|batch| batch.rows.len() * (1 + task.actions[batch.action].arity));
+    let mut operators = Operators::with_capacity(count, preconditions, effects);
+    let mut names = Jagged::with_capacity(count, words);
     let mut vocabulary = Vocabulary::default();
     let mut object_words: Vec<Option<Word>> = vec![None; task.objects.len()];
     let (mut operator, mut size) = (Operator::default(), 0);

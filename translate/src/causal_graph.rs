@@ -1,35 +1,32 @@
 //! The causal graph, which both relevance and the variable order are read from.
 
-use rplan_base::{Budget, Id, Jagged, Stop};
+use rplan_base::{Budget, Id, Jagged, Map, Stop};
 use rplan_sas::Var;
 
 use crate::encode::Encoded;
 use crate::prune::{Fates, Operator};
-use crate::tuples::TupleSet;
 
 /// An edge leads from each condition's variable to each variable that changes under it. Its
 /// weight is the number of such pairs of a condition and an effect in all operators and axioms.
 pub(crate) struct CausalGraph {
     /// Sorted.
     pub(crate) successors: Jagged<Var, Var>,
-    /// Parallel to the items of `successors`.
-    weights: Vec<u64>,
+    weights: Jagged<Var, u64>,
+}
+
+/// Edge weights while they are counted.
+enum Tally {
+    /// The number of variables, and a row of that length for each target.
+    Matrix(usize, Vec<u64>),
+    Sparse(Map<(Var, Var), u64>),
 }
 
 impl CausalGraph {
     /// The graph of what `fates` leave of the task. They must not renumber any fact.
     pub(crate) fn new(task: &Encoded, fates: &Fates, budget: &Budget) -> Result<Self, Stop> {
         let variables = &task.variables;
-        let (mut edges, mut weights) = (TupleSet::new(2, variables.len()), Vec::new());
-        let mut count = |source: Var, target: Var| {
-            if source != target {
-                let edge = edges.insert([source.0, target.0].into_iter());
-                match weights.get_mut(edge) {
-                    Some(weight) => *weight += 1,
-                    None => weights.push(1),
-                }
-            }
-        };
+        let effects = task.batches.iter().map(|batch| batch.operators.effects().items().len());
+        let mut tally = Tally::new(variables.len(), effects.sum());
         let (mut operator, mut sources) = (Operator::default(), Vec::new());
         for operators in task.batches.iter().map(|batch| &batch.operators) {
             for op in operators.ids() {
@@ -42,21 +39,19 @@ impl CausalGraph {
                 for effect in operator.effects() {
                     budget.check()?;
                     let target = variables.var(effect.post);
-                    sources.iter().for_each(|&source| count(source, target));
-                    effect.conditions.iter().for_each(|&fact| count(variables.var(fact), target));
+                    tally.count(sources.iter().copied(), target);
+                    tally.count(effect.conditions.iter().map(|&fact| variables.var(fact)), target);
                 }
             }
         }
         for (head, body) in fates.axioms(task) {
-            body.for_each(|fact| count(variables.var(fact), variables.var(head)));
+            tally.count(body.map(|fact| variables.var(fact)), variables.var(head));
         }
-        let table = edges.into_table();
-        let edges = table.rows().zip(weights).map(|(ends, w)| (Var(ends[0]), Var(ends[1]), w));
-        let mut edges: Vec<(Var, Var, u64)> = edges.collect();
-        edges.sort_unstable_by_key(|&(source, target, _)| (source, target));
+        let edges = tally.into_edges();
         let successors =
             Jagged::grouped(variables.len(), edges.iter().map(|edge| (edge.0, edge.1)));
-        Ok(Self { successors, weights: edges.iter().map(|edge| edge.2).collect() })
+        let weights = Jagged::grouped(variables.len(), edges.iter().map(|edge| (edge.0, edge.2)));
+        Ok(Self { successors, weights })
     }
 
     /// The number of variables.
@@ -66,8 +61,7 @@ impl CausalGraph {
 
     /// The target and the weight of each edge from `source`.
     pub(crate) fn edges(&self, source: Var) -> impl Iterator<Item = (Var, u64)> {
-        let weights = &self.weights[self.successors.range(source)];
-        self.successors[source].iter().copied().zip(weights.iter().copied())
+        self.successors[source].iter().copied().zip(self.weights[source].iter().copied())
     }
 
     pub(crate) fn predecessors(&self) -> Jagged<Var, Var> {
@@ -75,5 +69,46 @@ impl CausalGraph {
             targets.iter().map(move |&target| (target, Var::new(source)))
         });
         Jagged::grouped(self.len(), reversed)
+    }
+}
+
+impl Tally {
+    /// Uses a matrix if that is no larger than the operators' effects.
+    fn new(variables: usize, effects: usize) -> Self {
+        match variables.checked_mul(variables) {
+            Some(cells) if cells <= effects => Self::Matrix(variables, vec![0; cells]),
+            _ => Self::Sparse(Map::default()),
+        }
+    }
+
+    #[inline]
+    fn count(&mut self, sources: impl Iterator<Item = Var>, target: Var) {
+        match self {
+            Self::Matrix(size, cells) => {
+                let row = &mut cells[target.index() * *size..];
+                sources.for_each(|source| row[source.index()] += 1);
+            }
+            Self::Sparse(map) => {
+                sources.for_each(|from| *map.entry((from, target)).or_default() += 1)
+            }
+        }
+    }
+
+    /// Each edge but the loops, with its weight, in the order of their targets.
+    fn into_edges(self) -> Vec<(Var, Var, u64)> {
+        let mut edges: Vec<(Var, Var, u64)> = match self {
+            Self::Matrix(size, cells) => {
+                let counted = cells.into_iter().enumerate().filter(|&(_, weight)| weight > 0);
+                counted
+                    .map(|(at, weight)| (Var::new(at % size), Var::new(at / size), weight))
+                    .collect()
+            }
+            Self::Sparse(map) => {
+                map.into_iter().map(|((from, to), weight)| (from, to, weight)).collect()
+            }
+        };
+        edges.retain(|(source, target, _)| source != target);
+        edges.sort_unstable_by_key(|&(_, target, _)| target);
+        edges
     }
 }

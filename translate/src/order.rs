@@ -44,6 +44,9 @@ pub(crate) fn order(graph: &CausalGraph, goal: &[Var], budget: &Budget) -> Resul
             && let Some(Reverse((_, _, var))) = queue.pop()
         {
             budget.check()?;
+            if queue.len() > 4 * component.len() {
+                queue.retain(|&Reverse((listed, _, var))| listed == influence[var]);
+            }
             if influence[var].take().is_none() {
                 continue;
             }

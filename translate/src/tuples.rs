@@ -160,10 +160,6 @@ impl TupleSet {
         &self.table
     }
 
-    pub(crate) fn into_table(self) -> Table {
-        self.table
-    }
-
     #[inline]
     pub(crate) fn len(&self) -> usize {
         self.table.len

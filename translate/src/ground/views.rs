@@ -16,6 +16,9 @@ id!(pub(super) ViewId);
 /// A few column numbers.
 pub(super) type Columns = SmallVec<[u32; 4]>;
 
+/// An argument position and its object.
+type Constant = (usize, u32);
+
 /// A body atom, as a view and the variable of each of its columns.
 pub(super) struct Pattern {
     pub(super) view: ViewId,
@@ -26,8 +29,8 @@ pub(super) struct Pattern {
 pub(super) struct Views {
     views: IdVec<ViewId, View>,
     by_shape: Map<(PredicateId, Vec<Slot>), ViewId>,
-    /// The views of each predicate, by the position and the object of their first constant.
-    by_constant: Map<(PredicateId, Option<(usize, u32)>), Vec<ViewId>>,
+    /// The views of each predicate, by their first constant.
+    by_constant: Map<(PredicateId, Option<Constant>), Vec<ViewId>>,
     /// The positions at which each predicate's views have their first constants.
     constant_positions: Map<PredicateId, Vec<usize>>,
     /// The views that grew since the last drain.
