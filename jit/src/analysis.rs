@@ -12,9 +12,14 @@ use rplan_dsl::ir::{
 use crate::preferring::plans_for_hadd;
 use crate::runtime::Kernel;
 
+/// A function of up to this many nodes is about as small as its call.
+pub(crate) const TINY: usize = 40;
+/// The most nodes of a function that is inlined.
+const SMALL: usize = 300;
+
 /// A summary of each function that can run.
 pub(crate) struct Analysis<'a> {
-    program: &'a Program,
+    pub(crate) program: &'a Program,
     pub(crate) reach: Reach,
     pub(crate) summaries: IdVec<FunctionId, Summary>,
     pub(crate) uses_mutexes: bool,
@@ -42,6 +47,7 @@ pub(crate) struct Effects {
     globals: Set<GlobalId>,
     /// Whether it recurses, in which case any global counts as written.
     recurses: bool,
+    /// Whether it has a loop, or calls a function with one that may be inlined.
     pub(crate) has_loop: bool,
 }
 
@@ -75,6 +81,14 @@ impl<'a> Analysis<'a> {
         let function = &self.program.functions[id];
         function.locals[parameter].mode == Mode::Mutable
             && (function.is_recursive || self.summaries[id].effects.writes_local(parameter))
+    }
+
+    /// Whether a function is ever inlined. One with loops is best left apart unless it is tiny: it
+    /// then has the registers to itself, and leaves its caller's loop an innermost one.
+    pub(crate) fn may_inline(&self, id: FunctionId) -> bool {
+        let Summary { size, effects, .. } = &self.summaries[id];
+        !self.program.functions[id].is_recursive
+            && *size <= if effects.has_loop { TINY } else { SMALL }
     }
 
     fn summarize(&mut self, id: FunctionId) {
@@ -129,7 +143,7 @@ impl<'a> Analysis<'a> {
     fn add_call(&self, id: FunctionId, arguments: &[Argument], effects: &mut Effects) {
         let (function, callee) = (&self.program.functions[id], &self.summaries[id].effects);
         effects.recurses |= function.is_recursive || callee.recurses;
-        effects.has_loop |= function.is_recursive || callee.has_loop;
+        effects.has_loop |= callee.has_loop && self.may_inline(id);
         effects.globals.extend(&callee.globals);
         for (parameter, argument) in function.locals.ids().zip(arguments) {
             if let Argument::Reference(place) = argument

@@ -4,6 +4,7 @@ use std::mem::{ManuallyDrop, transmute};
 use std::sync::Arc;
 
 use corosensei::stack::DefaultStack;
+use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_jit::{JITBuilder, JITModule};
 use rplan_base::Budget;
@@ -65,7 +66,8 @@ impl Code {
         let layouts = lay_out(&program.types)?;
         let analysis = Analysis::new(&program, options.kernels.is_some());
         let mut memory = CodeMemory::new()?;
-        let lowered = lower::program(&program, &layouts, &analysis, &mut memory.0)?;
+        let optimiser = native_isa("speed")?;
+        let lowered = lower::program(&analysis, &layouts, &*optimiser, &mut memory.0)?;
         memory.0.finalize_definitions().map_err(CompileError::backend)?;
         let address = |id| memory.0.get_finalized_function(id);
         let kernels = analysis.reach.functions.iter().flat_map(|&id| analysis.summaries[id].kernel);
@@ -87,24 +89,32 @@ impl Code {
 
 impl CodeMemory {
     fn new() -> Result<Self, CompileError> {
-        let mut flags = settings::builder();
-        for (name, value) in [
-            ("opt_level", "speed"),
-            ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
-            ("unwind_info", "false"),
-            ("use_colocated_libcalls", "false"),
-            ("is_pic", "false"),
-        ] {
-            flags.set(name, value).map_err(CompileError::backend)?;
-        }
-        let isa = cranelift_native::builder().map_err(CompileError::backend)?;
-        let isa = isa.finish(settings::Flags::new(flags)).map_err(CompileError::backend)?;
-        if isa.pointer_bytes() != 8 {
-            return Err(CompileError::backend("heuristics need a 64-bit machine"));
-        }
+        // The optimiser runs apart, before `tighten`, and must not undo its work.
+        let isa = native_isa("none")?;
         let builder = JITBuilder::with_isa(isa, cranelift_module::default_libcall_names());
         Ok(Self(ManuallyDrop::new(JITModule::new(builder))))
     }
+}
+
+fn native_isa(opt_level: &str) -> Result<OwnedTargetIsa, CompileError> {
+    let mut flags = settings::builder();
+    let verifies = cfg!(debug_assertions) && opt_level == "none";
+    for (name, value) in [
+        ("opt_level", opt_level),
+        ("enable_verifier", if verifies { "true" } else { "false" }),
+        ("enable_licm", "false"),
+        ("unwind_info", "false"),
+        ("use_colocated_libcalls", "false"),
+        ("is_pic", "false"),
+    ] {
+        flags.set(name, value).map_err(CompileError::backend)?;
+    }
+    let isa = cranelift_native::builder().map_err(CompileError::backend)?;
+    let isa = isa.finish(settings::Flags::new(flags)).map_err(CompileError::backend)?;
+    if isa.pointer_bytes() != 8 {
+        return Err(CompileError::backend("heuristics need a 64-bit machine"));
+    }
+    Ok(isa)
 }
 
 impl Drop for CodeMemory {

@@ -13,6 +13,7 @@ mod lower;
 mod preferring;
 mod runtime;
 mod site;
+mod tighten;
 
 pub use compiled::Compiled;
 pub use instance::Instance;

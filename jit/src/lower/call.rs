@@ -11,18 +11,15 @@ use super::function::{Body, REGISTER_LEAVES};
 use super::ownership::Target;
 use super::place::{Access, Location};
 use super::{Lowerer, Values};
+use crate::analysis::TINY;
 use crate::layout::Scalar;
 use crate::runtime::Kernel;
 use crate::site::{Check, Origin};
 
-/// A function of up to this many nodes is about as small as its call.
-const TINY: usize = 40;
-/// The most nodes of a function that is inlined into an evaluation's loop, or into its only caller.
-const SMALL: usize = 300;
 /// Inlining stops in a machine function with this many instructions.
 const FUNCTION_LIMIT: usize = 5_000;
 /// Inlining stops in a program with this many instructions.
-const PROGRAM_LIMIT: usize = 60_000;
+const PROGRAM_LIMIT: usize = 30_000;
 /// The most inlined calls inside one another.
 const MAX_DEPTH: usize = 12;
 
@@ -177,16 +174,22 @@ impl<'a> Lowerer<'a, '_> {
         frame.entered_at.filter(|_| module != ModuleId::PROGRAM).unwrap_or(Origin { module, span })
     }
 
+    /// Whether the current code can run in an evaluation.
+    pub(super) fn is_hot(&self) -> bool {
+        self.frames
+            .get(1)
+            .and_then(|frame| frame.function)
+            .is_some_and(|id| self.analysis.summaries[id].is_hot)
+    }
+
     fn inlines(&self, id: FunctionId) -> bool {
         let callee = &self.analysis.summaries[id];
         let has_room = self.frames.len() <= MAX_DEPTH
             && self.instructions() < FUNCTION_LIMIT
             && self.instructions() + self.unit.instructions < PROGRAM_LIMIT;
-        let is_hot = self.frame().function.is_some_and(|id| self.analysis.summaries[id].is_hot);
         let is_only_call = callee.callers <= usize::from(self.frame().function.is_some());
-        // Apart, a function with loops has the registers to itself, and its call costs little.
-        let pays = is_hot && !self.loops.is_empty() || is_only_call && !callee.effects.has_loop;
-        has_room && (callee.size <= TINY || callee.size <= SMALL && pays)
+        let pays = callee.size <= TINY || is_only_call || self.is_hot() && !self.loops.is_empty();
+        has_room && pays && self.analysis.may_inline(id)
     }
 
     /// Binds a reference parameter. Nothing else uses its referent during the call, so a function
@@ -229,9 +232,14 @@ impl<'a> Lowerer<'a, '_> {
                 Argument::Reference(location) => values.extend(self.read(&location)),
             }
         }
-        let slot = self.unit.returns_in_memory(id).then(|| self.stack_slot(function.result));
+        let is_aside = self.is_aside() && !function.is_recursive;
+        let body = if is_aside { Body::Preserving(id) } else { Body::Function(id) };
+        let slot = self
+            .unit
+            .returns_in_memory(body, function.result)
+            .then(|| self.stack_slot(function.result));
         values.extend(slot.as_ref().map(|slot| self.address(slot)));
-        let results = self.call_body(Body::Function(id), &values);
+        let results = self.call_body(body, &values);
         self.pass_failure_on(call.filter(|_| function.module != ModuleId::PROGRAM));
         written.iter().for_each(|(location, address)| self.reload(location, *address));
         slot.map_or(results, |slot| self.read(&slot))

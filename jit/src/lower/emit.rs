@@ -185,12 +185,12 @@ impl<'u> Lowerer<'_, 'u> {
         load(cursor, scalar, self.imports.flags(scalar), base, at)
     }
 
-    pub(super) fn store(&mut self, scalar: Scalar, base: Value, offset: i32, mut value: Value) {
-        if scalar.is_narrow() {
-            value = self.ins().ireduce(types::I32, value);
-        }
+    pub(super) fn store(&mut self, scalar: Scalar, base: Value, offset: i32, value: Value) {
         let flags = self.imports.flags(scalar);
-        self.ins().store(flags, value, base, offset);
+        match scalar.is_narrow() {
+            true => self.ins().istore32(flags, value, base, offset),
+            false => self.ins().store(flags, value, base, offset),
+        };
     }
 
     pub(super) fn load_field(&mut self, scalar: Scalar, offset: i32) -> Value {
@@ -203,7 +203,10 @@ impl<'u> Lowerer<'_, 'u> {
 
     /// The address of an array's element.
     pub(super) fn element_address(&mut self, items: Value, index: Value, size: u32) -> Value {
-        let offset = self.ins().imul_imm_s(index, i64::from(size));
+        let offset = match size.is_power_of_two() {
+            true => self.ins().ishl_imm_u(index, i64::from(size.ilog2())),
+            false => self.ins().imul_imm_u(index, i64::from(size)),
+        };
         self.ins().iadd(items, offset)
     }
 
@@ -240,9 +243,8 @@ fn load(
     base: Value,
     offset: i32,
 ) -> Value {
-    if !scalar.is_narrow() {
-        return at.ins().load(scalar.register(), flags, base, offset);
+    match scalar.is_narrow() {
+        true => at.ins().uload32(flags, base, offset),
+        false => at.ins().load(scalar.register(), flags, base, offset),
     }
-    let narrow = at.ins().load(types::I32, flags, base, offset);
-    at.ins().uextend(types::I64, narrow)
 }

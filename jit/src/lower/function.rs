@@ -26,6 +26,8 @@ pub(super) enum Body {
     /// Calls [`host::grow`] and preserves every register, so that a `push` costs its loop none.
     Grow,
     Function(FunctionId),
+    /// The same, preserving every register, for a call in a branch of an innermost loop.
+    Preserving(FunctionId),
 }
 
 impl Unit<'_> {
@@ -40,20 +42,23 @@ impl Unit<'_> {
                 signature.returns.push(word);
             }
             Body::Grow => signature.call_conv = CallConv::PreserveAll,
-            Body::Function(id) => {
+            Body::Function(id) | Body::Preserving(id) => {
                 let function = &self.program.functions[id];
                 let leaves = |ty: TypeId| {
                     self.layouts[ty].leaves.iter().map(|leaf| AbiParam::new(leaf.scalar.register()))
                 };
-                // This convention has the most registers for arguments and results.
-                signature.call_conv = CallConv::Tail;
+                signature.call_conv = match body {
+                    Body::Preserving(_) => CallConv::PreserveAll,
+                    // This convention has the most registers for arguments and results.
+                    _ => CallConv::Tail,
+                };
                 for (parameter, local) in function.locals.entries().take(function.arity) {
                     match self.passes_address(id, parameter) {
                         true => signature.params.push(word),
                         false => signature.params.extend(leaves(local.ty)),
                     }
                 }
-                match self.returns_in_memory(id) {
+                match self.returns_in_memory(body, function.result) {
                     true => signature.params.push(word),
                     false => signature.returns.extend(leaves(function.result)),
                 }
@@ -70,8 +75,9 @@ impl Unit<'_> {
     }
 
     /// Whether the last argument is the address for the result.
-    pub(super) fn returns_in_memory(&self, id: FunctionId) -> bool {
-        self.layouts[self.program.functions[id].result].leaves.len() > REGISTER_LEAVES
+    pub(super) fn returns_in_memory(&self, body: Body, result: TypeId) -> bool {
+        let registers = if let Body::Preserving(_) = body { 0 } else { REGISTER_LEAVES };
+        self.layouts[result].leaves.len() > registers
     }
 }
 
@@ -109,7 +115,9 @@ impl<'a, 'u> Lowerer<'a, 'u> {
                 lowerer.call_host(host::grow as _, &[]);
                 Values::new()
             }
-            Body::Function(id) => lowerer.function(id, &parameters[1..]),
+            Body::Function(id) | Body::Preserving(id) => {
+                lowerer.function(body, id, &parameters[1..])
+            }
         };
         lowerer.finish(&results)
     }
@@ -163,7 +171,7 @@ impl<'a, 'u> Lowerer<'a, 'u> {
         self.call_function(id, arguments, function.span)
     }
 
-    fn function(&mut self, id: FunctionId, mut parameters: &[Value]) -> Values {
+    fn function(&mut self, body: Body, id: FunctionId, mut parameters: &[Value]) -> Values {
         let function = &self.program.functions[id];
         let mut arguments = Vec::new();
         for (parameter, local) in function.locals.entries().take(function.arity) {
@@ -180,7 +188,7 @@ impl<'a, 'u> Lowerer<'a, 'u> {
         // Calls can multiply without any loop or recursion.
         self.poll();
         let result = self.expand(id, arguments, None);
-        if !self.unit.returns_in_memory(id) {
+        if !self.unit.returns_in_memory(body, function.result) {
             return result;
         }
         self.write(&Location::memory(function.result, parameters[0]), &result);

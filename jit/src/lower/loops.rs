@@ -119,6 +119,12 @@ impl<'a> Lowerer<'a, '_> {
         is_fixed(&innermost.effects).then_some(innermost.preheader)
     }
 
+    /// Whether the current code is in an evaluation's innermost loop, and some iterations skip it.
+    pub(super) fn is_aside(&self) -> bool {
+        let skips = |open: &Loop| !open.effects.has_loop && open.branches != self.branches;
+        self.is_hot() && self.loops.last().is_some_and(skips)
+    }
+
     /// Loads a leaf, before the current loop if `fixed_in` is its preheader.
     pub(super) fn load_hoisted(
         &mut self,

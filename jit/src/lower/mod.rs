@@ -22,7 +22,9 @@ mod place;
 mod query;
 mod stmt;
 
+use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{Block, Value};
+use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
@@ -37,6 +39,7 @@ use crate::analysis::Analysis;
 use crate::layout::Layouts;
 use crate::runtime::Context;
 use crate::site::{Origin, Site, SiteId};
+use crate::tighten::tighten;
 
 /// The most Cranelift instructions in a program, which bounds the time to compile it.
 const MAX_INSTRUCTIONS: usize = 500_000;
@@ -102,11 +105,12 @@ struct Lowerer<'a, 'u> {
 
 /// Defines a program's entry points in `module`, and all that they call.
 pub(crate) fn program<'a>(
-    program: &'a Program,
-    layouts: &'a Layouts,
     analysis: &'a Analysis<'a>,
+    layouts: &'a Layouts,
+    optimiser: &dyn TargetIsa,
     module: &'a mut JITModule,
 ) -> Result<Lowered, CompileError> {
+    let program = analysis.program;
     let (mut globals, mut end) = (Map::default(), size_of::<Context<'_>>());
     for &global in &analysis.reach.globals {
         globals.insert(global, end as i32);
@@ -137,11 +141,11 @@ pub(crate) fn program<'a>(
         pending,
         instructions: 0,
     }
-    .define_all()
+    .define_all(optimiser)
 }
 
 impl Unit<'_> {
-    fn define_all(mut self) -> Result<Lowered, CompileError> {
+    fn define_all(mut self, optimiser: &dyn TargetIsa) -> Result<Lowered, CompileError> {
         self.lowered.set_up = self.declare(Body::SetUp);
         self.lowered.evaluate = self.declare(Body::Evaluate);
         let (mut context, mut scratch) =
@@ -157,6 +161,10 @@ impl Unit<'_> {
             )?;
             self.instructions += context.func.dfg.num_insts();
             let id = self.declared[&body];
+            context
+                .optimize(optimiser, &mut ControlPlane::default())
+                .map_err(CompileError::backend)?;
+            tighten(&mut context);
             self.module.define_function(id, &mut context).map_err(CompileError::backend)?;
             let frame = context.compiled_code().and_then(|code| code.buffer.frame_layout());
             let frame = frame.ok_or_else(|| CompileError::backend("a frame's size is unknown"))?;

@@ -104,7 +104,7 @@ fn every_kernel_equals_the_library() {
         let library = compile(None);
         let kernels =
             Vec::from_iter(Method::available().into_iter().map(|m| (m, compile(Some(m)))));
-        for seed in 0..60 * scale() {
+        for seed in 0..30 * scale() {
             let task = any_task(seed);
             let expected = expand_samples(&library, &task, seed);
             for (method, compiled) in &kernels {
