@@ -79,7 +79,7 @@ fn arc_cost(task: &Task, from: Fact, to: Fact) -> i64 {
         return INF;
     }
     if task.initial[var.index()] == to && task.variables.layer(var).is_some()
-        || task.axioms.effects.iter().any(|&effect| effect == to)
+        || task.axioms.effects.contains(&to)
     {
         return 0;
     }
