@@ -155,11 +155,6 @@ impl Analysis<'_> {
         effects
     }
 
-    /// Whether evaluating `value` can change or move what `place` is part of.
-    pub(super) fn changes(&self, value: &Expr, place: &Place) -> bool {
-        self.storage(place).is_some_and(|root| self.of(Node::Expr(value)).writes.contains(&root))
-    }
-
     pub(super) fn line(&self, span: Span) -> usize {
         if self.module != ModuleId::PROGRAM {
             return LIBRARY_LINE;

@@ -22,8 +22,8 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use minijinja::{Environment, Value, context};
+use rplan_dsl::MAX_RECURSION;
 use rplan_dsl::ir::{ModuleId, Program};
-use rplan_dsl::{MAX_LENGTH, MAX_RECURSION};
 
 use self::classes::{Classes, PROGRAM_START, tuple_template};
 use self::comments::line_comment;
@@ -101,7 +101,6 @@ impl Unit<'_> {
             state_field => names.field(program.state, 0),
             has_library_globals => page.words.contains("set_up_library"),
             tuples => parts.tuple_sizes.iter().map(|&size| tuple_template(size)).collect::<Vec<_>>(),
-            max_length => MAX_LENGTH,
             max_recursion => MAX_RECURSION,
         }
     }

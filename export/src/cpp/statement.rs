@@ -3,7 +3,7 @@
 use rplan_base::Span;
 use rplan_dsl::ir::{BinaryOp, Block, Expr, ExprKind, LocalId, Place, Root, Stmt, StmtKind, Type};
 
-use super::code::{Binding, Code, Form, operator, quoted};
+use super::code::{Binding, operator, quoted};
 use super::effects::is_zero;
 use super::function::Writer;
 use super::layout::Piece;
@@ -150,13 +150,6 @@ impl Writer<'_> {
         let site = op.filter(|&op| self.analysis.is_checked_division(op, value)).map(|_| span);
         let [mut code, mut target] =
             self.these([Operand::Value(value), Operand::Place(place, Access::Write)], site);
-        // C++ empties a container that is moved into itself.
-        if !self.program.types.is_plain(value.ty)
-            && code.form == Form::Stored
-            && self.analysis.changes(value, place)
-        {
-            code = Code::fresh(format!("{}({code})", self.names.ty(value.ty)));
-        }
         let site = site.map(|span| self.site(span)).unwrap_or_default();
         let line = match op.map(operator) {
             None => format!("{target} = {code};"),

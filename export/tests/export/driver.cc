@@ -55,8 +55,8 @@ template<class Task> struct CaseTask : Task {
     const Case &input;
 
     auto facts_from(const Numbers &numbers) {
-        std::vector<Fact> list(numbers.size());
-        for (std::size_t i = 0; i < list.size(); ++i) list[i] = Fact(numbers[i]);
+        std::remove_reference_t<decltype(this->lists[0])> list;
+        for (int number : numbers) list.push(Fact(number));
         return this->keep(list);
     }
 
@@ -81,7 +81,7 @@ template<class Task> struct CaseTask : Task {
             if constexpr (requires { t.cost; }) t.cost.push(op.cost);
             if constexpr (requires { t.conditions; }) {
                 t.conditions.push({});
-                for (auto &list : op.conditions) t.conditions.items.back().push(facts_from(list));
+                for (auto &list : op.conditions) t.conditions.end()[-1].push(facts_from(list));
             }
         }
         for ([[maybe_unused]] const Action &axiom : input.axioms) {
