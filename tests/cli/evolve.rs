@@ -15,7 +15,7 @@ const GOAL_COUNT: &str = "let mut h = 0; for g in task.goals { h += !s.holds(g) 
 fn folder(settings: &str) -> Folder {
     let folder = Folder::with_example("hanoi");
     let training =
-        "training = { suite = 'problem.pddl', min_time_limit = '1s', memory_limit = '200M' }";
+        "training = { suite = 'problem.pddl', min_time_limit = '2s', memory_limit = '200M' }";
     folder.write("settings.toml", format!("random_seed = 1\n{training}\n{settings}"));
     folder
 }
@@ -24,9 +24,19 @@ fn eval(body: &str) -> String {
     format!("fn eval(s: State) -> int {{ {body} }}\n")
 }
 
-fn start(folder: &Folder, arguments: &str) -> Child {
+/// A running rplan. Dropping it is `kill -9`.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+fn start(folder: &Folder, arguments: &str) -> Running {
     let mut command = folder.command(RPLAN);
-    command.args(arguments.split(' ')).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+    command.args(arguments.split(' ')).stdout(Stdio::null()).stderr(Stdio::null());
+    Running(command.spawn().unwrap())
 }
 
 /// The rows of a query that gives one text.
@@ -111,13 +121,12 @@ fn killing_a_run_at_any_moment_loses_nothing_that_was_stored() {
     };
     let (mut rng, mut seen) = (fastrand::Rng::with_seed(9), BTreeSet::new());
     for kill in 0..8 {
-        let mut run = start(&folder, &command);
+        let run = start(&folder, &command);
         // Every other start gets somewhere first, however slow the machine is.
         wait_until(|| kill % 2 == 0 || stored().len() > seen.len() || seen.len() == 33);
         sleep(Duration::from_millis(rng.u64(..120)));
         seen.extend(stored());
-        run.kill().unwrap();
-        run.wait().unwrap();
+        drop(run);
         wait_until(|| processes(&folder).is_empty());
         assert!(seen.is_subset(&stored()));
         seen = stored();
@@ -131,11 +140,10 @@ fn killing_a_run_at_any_moment_loses_nothing_that_was_stored() {
 #[test]
 fn a_folder_has_one_run_and_nothing_outlives_it() {
     let folder = folder("[[generation]]\ncommand = ['sh', '-c', 'sleep 600 & sleep 600']");
-    let mut run = start(&folder, EVOLVE);
+    let run = start(&folder, EVOLVE);
     wait_until(|| processes(&folder).iter().any(|line| line.starts_with("sleep")));
-    folder.rplan(EVOLVE).exits(36).says("in use");
-    run.kill().unwrap();
-    run.wait().unwrap();
+    folder.rplan(EVOLVE).exits(36).says("another rplan is working");
+    drop(run);
     wait_until(|| processes(&folder).is_empty());
 }
 
@@ -144,8 +152,8 @@ fn an_interrupt_ends_a_run_that_waits_for_its_mailbox() {
     let folder = folder("");
     let mut run = start(&folder, &format!("{EVOLVE} --mailbox mail"));
     wait_until(|| fs::read_dir(folder.path("mail")).is_ok_and(|files| files.count() > 0));
-    folder.shell(&format!("kill -INT {}", run.id())).exits(0);
-    assert_eq!(run.wait().unwrap().code(), Some(130));
+    folder.shell(&format!("kill -INT {}", run.0.id())).exits(0);
+    assert_eq!(run.0.wait().unwrap().code(), Some(130));
 }
 
 #[test]

@@ -13,7 +13,7 @@ use crate::prompt::Templates;
 use crate::runner::{Machine, Runner};
 use crate::source::{CallId, Mailbox, Pool, Source};
 use crate::store::Store;
-use crate::{Assets, Error, files};
+use crate::{Assets, Error, Event, Status, files};
 
 /// What can be built and checked before the run's folder is touched.
 pub(crate) struct Parts {
@@ -135,16 +135,10 @@ impl<'a> Engine<'a> {
         }
         let state = self.state();
         if let Some(status) = self.status(&state) {
-            let (domains, ff) = (self.training.len(), self.ff.score);
-            self.note(format!(
-                "On {domains} domains the seed scores {}, and FF {ff:.3}.",
-                status.seed
-            ));
-            if status.finished > 0 {
-                self.note(format!(
-                    "Resuming after {} iterations, at {}.",
-                    status.finished, status.best
-                ));
+            let Status { finished, total, seed, best, .. } = status;
+            self.note(format!("The seed scores {seed}, and FF {:.3}.", self.ff.score));
+            if finished > 0 {
+                self.note(format!("Resuming after {finished} of {total} iterations, at {best}."));
             }
         }
         files::publish(self.folder, &state.store, &state.archive)
@@ -254,5 +248,5 @@ fn announce(generation: &Pool, repair: &Pool, control: &Control) {
     } else {
         format!("Children come from {}, and repairs from {}.", list(generation), list(repair))
     };
-    control.tell(crate::Event::Note(note));
+    control.tell(Event::Note(note));
 }

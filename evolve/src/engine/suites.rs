@@ -69,6 +69,10 @@ impl Suites {
             })
         })?;
         let open: Vec<_> = tasks.iter().filter(|(id, _)| !results.contains_key(id)).collect();
+        if !open.is_empty() {
+            control
+                .tell(Event::Note(format!("Calibrating with FF; tasks to run: {}.", open.len())));
+        }
         let limits = RunLimits {
             time: training.calibration_cap.duration(),
             memory: training.memory_limit.0,

@@ -70,7 +70,7 @@ fn share(kind: Move) -> usize {
 }
 
 /// Adds a term from the library, drops a part of the estimate, or does both.
-fn change_terms(parent: &str, rng: &mut Rng) -> Option<Child> {
+pub(crate) fn change_terms(parent: &str, rng: &mut Rng) -> Option<Child> {
     let mut host = Outline::of_program(parent);
     let (drops, adds) = match rng.u8(..8) {
         0 => (true, false),

@@ -51,7 +51,9 @@ pub(super) fn drop_term(program: &mut Outline, rng: &mut Rng) -> Option<String> 
     let (mut eval, needed_before) = (Eval::of(program)?, program.needed(&ENTRY_POINTS));
     let statements = &eval.body.pieces;
     let is_addition = |at: &usize| matches!(statements[*at].tokens()[..], [_, "+=", _, _, _, ..]);
-    let chosen = rng.choice((0..statements.len()).filter(is_addition).collect::<Vec<_>>())?;
+    let additions: Vec<usize> = (0..statements.len()).filter(is_addition).collect();
+    // Without its only term, a program would be back where it began.
+    let chosen = *rng.choice(&additions).filter(|_| additions.len() > 1)?;
     let dropped = statements[chosen].clone();
     let mut doomed: Vec<bool> = (0..statements.len()).map(|at| at == chosen).collect();
     for local in dropped.words() {

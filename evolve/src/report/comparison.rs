@@ -39,7 +39,7 @@ pub(super) fn report(runs: &[History]) -> Report {
             .table(&spread)
             .figure(
                 &distributions(&groups),
-                "The share of the children whose score is in each range.",
+                "The children by score. Each column holds the scores up to its label, in tenths.",
             );
         summary += &format!("\n\n{}", spread.to_string().trim_end());
     }
@@ -163,7 +163,7 @@ fn distributions(groups: &Groups) -> String {
     };
     let shares: Vec<_> = groups.values().map(shares).collect();
     let greatest = shares.iter().flatten().copied().fold(0.0, f64::max);
-    let ranges = (1..=SCORE_BINS).map(|bin| format!("≤{:.1}", bin as f64 / SCORE_BINS as f64));
+    let ranges = (1..=SCORE_BINS).map(|bin| format!("{:.1}", bin as f64 / SCORE_BINS as f64));
     let columns: Vec<String> = ["0".into()].into_iter().chain(ranges).collect();
     heatmap(&Vec::from_iter(groups.keys()), &columns, |row, column| {
         let share = shares[row][column];

@@ -109,9 +109,10 @@ impl History {
         self.archive.best().map_or(0.0, |best| best.fitness.score)
     }
 
-    pub(super) fn cost(&self) -> f64 {
+    /// `None` if no call had a known cost.
+    pub(super) fn cost(&self) -> Option<f64> {
         let costs = self.calls.iter().filter_map(|call| call.answer.as_ref()?.usage.cost);
-        costs.fold(0.0, |sum, cost| sum + cost)
+        costs.reduce(|sum, cost| sum + cost)
     }
 
     /// The seed's name, without the folders of a file.

@@ -65,8 +65,13 @@ fn standings(run: &History) -> Table {
     let mut table = Table::new(&header[..width]);
     let mut add = |name: String, fitness: Fitness, validation: [String; 2]| {
         let Fitness { score, solved, evaluations, speed } = fitness;
-        let figures =
-            [name, format!("{score:.3}"), solved.to_string(), compact(evaluations), compact(speed)];
+        let figures = [
+            name,
+            format!("{score:.3}"),
+            solved.to_string(),
+            compact(evaluations),
+            format!("{speed:.0}"),
+        ];
         table.row(figures.into_iter().chain(validation).take(width));
     };
     let finalists = run.finalists.iter().filter_map(|finalist| run.archive.get(finalist.id));
@@ -105,7 +110,7 @@ fn progress(run: &History) -> String {
 fn islands(run: &History) -> Vec<(String, String)> {
     let [rows, columns] = run.settings.archive.grid;
     let names = |bins: Bins, cells: usize| -> Vec<String> {
-        (0..cells).map(|cell| format!("from {}", compact(bins.start(cell)))).collect()
+        (0..cells).map(|cell| format!("≥{}", compact(bins.start(cell)))).collect()
     };
     let rows = names(run.archive.bins(rows, |fitness| fitness.evaluations), rows);
     let columns = names(run.archive.bins(columns, |fitness| fitness.speed), columns);
@@ -125,11 +130,13 @@ fn trade_off(run: &History) -> String {
     };
     let places =
         |all: &[Individual]| all.iter().filter_map(|it| place(&it.fitness)).collect::<Vec<_>>();
-    let all = places(&run.individuals);
+    let elites = run.archive.all_elites();
+    let others: Vec<_> =
+        run.individuals.iter().filter(|it| !elites.contains(it)).copied().collect();
     Chart::new(Axis::log("Speed (evaluations per second)"), Axis::log("Informedness"))
-        .series(Series::dashed("Pareto front", pareto_front(&all)))
-        .series(Series::points("programs", all).color(0))
-        .series(Series::points("elites", places(&run.archive.all_elites())).color(1))
+        .series(Series::dashed("Pareto front", pareto_front(&places(&run.individuals))))
+        .series(Series::points("other programs", places(&others)).color(0))
+        .series(Series::points("elites", places(&elites)).color(1))
         .series(Series::labelled("seed", places(&run.individuals[..1])).color(4))
         .series(Series::labelled("FF", Vec::from_iter(place(&run.ff))).color(3))
         .series(Series::labelled("winner", places(&[run.winner])).color(2))

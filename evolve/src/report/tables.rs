@@ -72,13 +72,14 @@ pub(super) fn sources(runs: &[History]) -> Table {
             among(History::lineage),
             tokens(usages().map(|usage| usage.input_tokens).sum()),
             tokens(usages().map(|usage| usage.output_tokens).sum()),
-            cost.map_or("-".into(), dollars),
+            dollars(cost),
         ]);
     }
     table
 }
 
-pub(super) fn dollars(cost: f64) -> String {
+pub(super) fn dollars(cost: Option<f64>) -> String {
+    let Some(cost) = cost else { return "-".into() };
     format!("${cost:.*}", if cost > 0.0 && cost < 0.1 { 4 } else { 2 })
 }
 

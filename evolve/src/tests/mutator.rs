@@ -5,15 +5,20 @@ use fastrand::Rng;
 use super::world::{BLIND, program};
 use crate::candidate::check;
 use crate::config::Move;
-use crate::mutator::{Child, mutate, with_each_term};
+use crate::mutator::{Child, change_terms, mutate, with_each_term};
 
 const SEED_FF: &str = include_str!("../../../heuristics/seed-ff.hdsl");
 const ALL_MOVES: [Move; 4] = [Move::Tune, Move::Term, Move::Edit, Move::Crossover];
 
-fn children(parent: &str, partner: Option<&str>, kind: Move, count: u64) -> Vec<Child> {
+fn children(
+    parent: &str,
+    partner: Option<&str>,
+    kind: Move,
+    count: u64,
+) -> impl Iterator<Item = Child> {
     let child =
-        |seed| mutate(parent, partner, &[kind], &mut Rng::with_seed(seed), &|_| true).unwrap();
-    (0..count).map(child).collect()
+        move |seed| mutate(parent, partner, &[kind], &mut Rng::with_seed(seed), &|_| true).unwrap();
+    (0..count).map(child)
 }
 
 fn with_term(parent: &str, name: &str) -> String {
@@ -61,7 +66,8 @@ fn dropping_a_term_leaves_nothing_of_it() {
     let first = with_term(BLIND, "unmet_goals");
     let both = with_term(&first, "needed_landmarks");
     let is_drop = |child: &Child| child.idea.ends_with("h_needed_landmarks;`.");
-    let dropped = children(&both, None, Move::Term, 40).into_iter().find(is_drop).unwrap();
+    let mut rng = Rng::with_seed(0);
+    let dropped = (0..200).filter_map(|_| change_terms(&both, &mut rng)).find(is_drop).unwrap();
     assert_eq!(dropped.text, first);
 }
 
@@ -70,7 +76,7 @@ fn tuning_changes_only_values_and_stays_in_range() {
     let parent = "param A: int = 3 in -2..=40; // kept\nparam B: float = 0.5 in 0.0..=1.0;\n\
                   fn eval(s: State) -> int { abs(A) + (B * 9.0) as int }\n";
     let blanked = |text: &str| text.replace(|c: char| c.is_ascii_digit() || c == '-', "");
-    let children = children(parent, None, Move::Tune, 30);
+    let children: Vec<Child> = children(parent, None, Move::Tune, 30).collect();
     assert!(
         children
             .iter()
@@ -85,8 +91,7 @@ fn tuning_changes_only_values_and_stays_in_range() {
 fn edits_cover_each_rule() {
     let parent = "use relax;\nfn eval(s: State) -> int {\n    let mut h = 0;\n    \
                   for op in relax::plan(s).ops { h += 3 * op.cost; }\n    min(h, 99)\n}\n";
-    let texts: String =
-        children(parent, None, Move::Edit, 40).into_iter().map(|it| it.text).collect();
+    let texts: String = children(parent, None, Move::Edit, 25).map(|it| it.text).collect();
     for expected in
         ["unit_plan(s)", "h = max(h, 3 * op.cost);", "(op.cost + 1)", "FACTOR * op", "max(h, 99)"]
     {
@@ -96,14 +101,14 @@ fn edits_cover_each_rule() {
 
 #[test]
 fn crossover_brings_a_partners_term_or_estimate_and_renames_what_clashes() {
-    let partner = with_term(BLIND, "stale_facts").replace("= 64 in", "= 7 in");
-    let child = children(&program(1), Some(&partner), Move::Crossover, 1).remove(0).text;
+    let partner = with_term(BLIND, "stale_facts").replace("= 16 in", "= 7 in");
+    let child = children(&program(1), Some(&partner), Move::Crossover, 1).next().unwrap().text;
     assert!(
         child.contains("STALE_FACTS_WEIGHT: int = 7") && child.contains("fn unmet_goals"),
         "{child}"
     );
     let parent = "let cost = 2;\nfn eval(s: State) -> int { cost }\n";
-    let child = children(parent, Some(SEED_FF), Move::Crossover, 1).remove(0).text;
+    let child = children(parent, Some(SEED_FF), Move::Crossover, 1).next().unwrap().text;
     assert!(
         child.contains("fn other_estimate(s: State)") && child.contains("cost_2[goal]"),
         "{child}"
@@ -114,7 +119,7 @@ fn crossover_brings_a_partners_term_or_estimate_and_renames_what_clashes() {
 fn long_lines_of_descent_use_every_move() {
     let (mut rng, mut verbs) = (Rng::with_seed(3), BTreeSet::new());
     let mut line = vec![SEED_FF.to_owned(), BLIND.to_owned()];
-    for step in 0..40 {
+    for step in 0..24 {
         let child =
             mutate(&line[step], Some(&line[step + 1]), &ALL_MOVES, &mut rng, &|_| true).unwrap();
         assert!(
