@@ -7,9 +7,8 @@ mod summary;
 
 use std::time::Duration;
 
-use crate::runner::Runner;
 use crate::suite::smallest_task;
-use crate::{Chain, Error, Executor, Folder, Measurement, Outcome, Planner};
+use crate::{Chain, Error, Executor, Finished, Folder, Measurement, Outcome, Planner};
 use crate::{Run, RunLimits, Settings, Suite, Task};
 pub use results::Results;
 use store::{CompetitorId, Store, TaskId};
@@ -137,20 +136,24 @@ impl Bench {
 
     /// Tries each competitor on a tiny task, and says why those that cannot run cannot.
     fn probe(&self, folder: &Folder, settings: &Settings) -> Result<Vec<Option<String>>, Error> {
-        let runner = Runner::new(folder, &Settings { cache_limit: 0, ..settings.clone() })?;
-        let task = smallest_task(&runner.work)?;
-        let probe = |Competitor { name, planner }: &Competitor| {
-            let run = Run { planner: planner.clone(), task: task.clone(), limits: PROBE_LIMITS };
-            let trial = runner.measure(&run, &|| settings.interrupt.check().is_err())?;
+        let local = Settings { cache_limit: 0, slurm: None, ..settings.clone() };
+        let (executor, task) = (Executor::start(folder, local)?, smallest_task(&folder.work())?);
+        let chains = self.competitors.iter().map(|Competitor { planner, .. }| {
+            Chain::new([Run { planner: planner.clone(), task: task.clone(), limits: PROBE_LIMITS }])
+        });
+        let mut obstacles = vec![None; self.competitors.len()];
+        for finished in executor.submit(chains) {
+            let Finished { chain, measurement: trial, .. } = finished?;
+            let Competitor { name, planner } = &self.competitors[chain];
             match (planner.is_rplan(), trial.outcome, trial.exit_code) {
                 (true, _, Some(33 | 36)) => {
-                    Err(Error::Invalid(format!("`{name}` cannot run:\n{}", trial.message)))
+                    return Err(Error::Invalid(format!("`{name}` cannot run:\n{}", trial.message)));
                 }
-                (false, Outcome::Fault | Outcome::Unsupported, _) => Ok(Some(trial.message)),
-                _ => Ok(None),
+                (false, Outcome::Fault | Outcome::Unsupported, _) => obstacles[chain] = Some(trial.message),
+                _ => {}
             }
-        };
-        self.competitors.iter().map(probe).collect()
+        }
+        Ok(obstacles)
     }
 
     /// Cuts a sequence down to what is left to run, and returns that as a chain.

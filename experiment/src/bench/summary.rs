@@ -21,18 +21,29 @@ struct Report<'a> {
 }
 
 impl Results {
-    /// Solved tasks, by domain and competitor.
+    /// Solved tasks, with a row for each domain, or for each competitor if that is narrower by far.
     pub fn coverage(&self) -> Table {
+        let domains = self.domains_and_total();
         let names = self.entrants.iter().map(|entrant| entrant.name.as_str());
-        let mut table = Table::new(["Domain", "Tasks"].into_iter().chain(names));
-        let row = |name: &str, tasks: &[usize]| {
-            let counts = self.entrants.iter().map(|entrant| entrant.coverage(tasks).to_string());
-            Vec::from_iter([name.into(), tasks.len().to_string()].into_iter().chain(counts))
-        };
-        for (domain, tasks) in self.domains() {
-            table.row(row(domain, &tasks));
+        if self.entrants.len() > domains.len().max(8) {
+            let mut table = Table::new(["Competitor"].into_iter().chain(domains.iter().map(|domain| domain.0)));
+            let row = |name: &str, count: &dyn Fn(&[usize]) -> usize| {
+                let counts = domains.iter().map(|(_, tasks)| count(tasks).to_string());
+                Vec::from_iter([name.to_owned()].into_iter().chain(counts))
+            };
+            for entrant in &self.entrants {
+                table.row(row(&entrant.name, &|tasks| entrant.coverage(tasks)));
+            }
+            table.footer(row("Tasks", &<[usize]>::len));
+            return table;
         }
-        table.footer(row("Total", &Vec::from_iter(0..self.tasks.len()))).mark_highest(2);
+        let mut table = Table::new(["Domain", "Tasks"].into_iter().chain(names));
+        for (position, (domain, tasks)) in domains.iter().enumerate() {
+            let counts = self.entrants.iter().map(|entrant| entrant.coverage(tasks).to_string());
+            let row = [domain.to_string(), tasks.len().to_string()].into_iter().chain(counts);
+            if position + 1 < domains.len() { table.row(row) } else { table.footer(row) };
+        }
+        table.mark_highest(2);
         table
     }
 
@@ -67,8 +78,11 @@ impl Results {
         Ok(path)
     }
 
-    fn domains(&self) -> Vec<(&str, Vec<usize>)> {
-        grouped(self.tasks.iter().map(|task| task.domain.as_str()).zip(0..))
+    /// The positions of each domain's tasks, and last of all tasks.
+    fn domains_and_total(&self) -> Vec<(&str, Vec<usize>)> {
+        let mut domains = grouped(self.tasks.iter().map(|task| task.domain.as_str()).zip(0..));
+        domains.push(("Total", (0..self.tasks.len()).collect()));
+        domains
     }
 }
 
@@ -104,7 +118,7 @@ impl<'a> Report<'a> {
         let results = self.results;
         self.page.facts(&[
             ("Competitors", results.entrants.len().to_string()),
-            ("Domains", results.domains().len().to_string()),
+            ("Domains", (results.domains_and_total().len() - 1).to_string()),
             ("Tasks", results.tasks.len().to_string()),
             ("Limits of a run", results.limits.to_string()),
         ]);
@@ -118,8 +132,7 @@ impl<'a> Report<'a> {
 
     fn coverage(&mut self) {
         let results = self.results;
-        let mut domains = results.domains();
-        domains.push(("Total", (0..results.tasks.len()).collect()));
+        let domains = results.domains_and_total();
         let rows: Vec<String> =
             domains.iter().map(|(name, tasks)| format!("{name} ({})", tasks.len())).collect();
         let svg = heatmap(&rows, &self.names, |row, column| {
@@ -238,9 +251,10 @@ impl<'a> Report<'a> {
             let share = results.domination(row, column);
             (row != column).then(|| (share / largest, format!("{:.1}", 100.0 * share)))
         });
+        let least = pairs().filter_map(|(row, column)| results.jaccard(row, column)).fold(0.8, f64::min);
         let jaccard = heatmap(names, names, |row, column| {
             let share = results.jaccard(row, column).filter(|_| row != column)?;
-            Some((share, format!("{share:.2}")))
+            Some(((share - least) / (1.0 - least), format!("{share:.2}")))
         });
         let figures = [
             (

@@ -99,7 +99,8 @@ impl Series {
         pixels.dedup();
         // Dashes also tell apart the lines that share a colour once all colours are taken.
         if self.style == Style::Dashed || self.color.is_some_and(|index| index / COLORS % 2 == 1) {
-            canvas.draw(&DashedPathElement::new(pixels, 6, 4, ink.stroke_width(2)))
+            let width = if self.color.is_some() { 2 } else { 1 };
+            canvas.draw(&DashedPathElement::new(pixels, 6, 4, ink.stroke_width(width)))
         } else {
             canvas.draw(&PathElement::new(pixels, ink.stroke_width(2)))
         }

@@ -112,5 +112,5 @@ fn the_default_suite_is_the_same_everywhere() {
         .tasks
         .iter()
         .map(|task| u32::from_str_radix(&task.digest().unwrap()[..8], 16).unwrap());
-    assert_eq!(digests.fold(0, u32::wrapping_add), 4_185_493_239);
+    assert_eq!(digests.fold(0, u32::wrapping_add), 4_096_373_934);
 }

@@ -59,24 +59,29 @@ pub(super) fn mower(problem: &mut Problem, [width, height, trees]: [usize; 3]) {
     board.cells().for_each(|cell| problem.goal(format!("mown cell{cell}")));
 }
 
-/// A porter pushes crates onto marks. The start is made by pulling them off the marks.
+/// A porter pushes crates onto marks. A random walk first pulls them off the marks, and the task
+/// starts where they were farthest away.
 pub(super) fn crates(problem: &mut Problem, [width, height, count]: [usize; 3]) {
     let board = Board::new(problem, width, height, width * height / 6);
     board.declare_with_headings(problem);
-    let mut crates = problem.sample(board.cells(), count + 1);
-    let mut porter = crates.swap_remove(count);
-    crates.iter().for_each(|mark| problem.goal(format!("crate-at cell{mark}")));
-    for _ in 0..count * 400 {
+    let mut marks = problem.sample(board.cells(), count + 1);
+    let (mut porter, mut crates) = (marks.swap_remove(count), marks.clone());
+    marks.iter().for_each(|mark| problem.goal(format!("crate-at cell{mark}")));
+    let mut farthest = (0, porter, crates.clone());
+    for _ in 0..count * 300 {
         let heading = problem.below(HEADINGS);
         let Some(next) = board.step(porter, heading).filter(|next| !crates.contains(next)) else {
             continue;
         };
         let behind = board.step(porter, (heading + 2) % HEADINGS);
-        if let Some(pulled) = crates.iter_mut().find(|cell| Some(**cell) == behind) {
-            *pulled = porter;
-        }
-        porter = next;
+        let pulled = crates.iter().position(|&cell| Some(cell) == behind);
+        let left = std::mem::replace(&mut porter, next);
+        let Some(pulled) = pulled else { continue };
+        crates[pulled] = left;
+        let to_mark = |&cell: &usize| marks.iter().map(|&mark| board.distance(cell, mark)).min();
+        farthest = farthest.max((crates.iter().filter_map(to_mark).sum(), porter, crates.clone()));
     }
+    let (_, porter, crates) = farthest;
     problem.init(format!("porter-at cell{porter}"));
     for cell in board.cells() {
         problem.init(format!(
@@ -110,6 +115,10 @@ impl Board {
             _ => cell.checked_sub(1).filter(|_| column > 0)?,
         };
         self.is_free.get(next)?.then_some(next)
+    }
+
+    fn distance(&self, a: usize, b: usize) -> usize {
+        (a / self.width).abs_diff(b / self.width) + (a % self.width).abs_diff(b % self.width)
     }
 
     fn around(&self, cell: usize) -> impl Iterator<Item = usize> {

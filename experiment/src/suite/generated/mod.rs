@@ -1,9 +1,9 @@
 //! The default suite: eight domains with six tasks each, from seeded generators.
 //!
 //! Every generator builds its task around a solution, so all tasks are solvable. Sizes and seeds
-//! are chosen so that blind search solves the first task or two of a domain, and FF needs more
-//! time for each task than for the one before. The domains differ in what a heuristic must see:
-//! costs, capacities, orderings, plateaus, conditional effects and dead ends.
+//! are chosen so that blind search solves the first task or two of a domain, and FF's time
+//! about doubles from task to task, up to half a second. The domains differ in what a heuristic
+//! must see: costs, capacities, orderings, plateaus, conditional effects and dead ends.
 
 mod boards;
 mod networks;
@@ -37,14 +37,38 @@ macro_rules! domain {
 
 #[rustfmt::skip]
 const DOMAINS: &[Domain] = &[
-    domain!(networks::courier, [([4, 1, 2], 1), ([7, 2, 4], 1), ([10, 2, 7], 1), ([14, 3, 10], 1), ([18, 3, 13], 1), ([22, 3, 16], 1)]),
-    domain!(boards::crates, [([5, 5, 2], 1), ([6, 6, 3], 1), ([7, 7, 4], 1), ([8, 8, 5], 1), ([9, 9, 6], 1), ([10, 10, 7], 1)]),
-    domain!(boards::lamps, [([3, 3, 4], 1), ([5, 4, 6], 1), ([5, 5, 7], 1), ([6, 6, 9], 1), ([7, 7, 11], 1), ([8, 8, 13], 1)]),
-    domain!(boards::mower, [([3, 3, 1], 1), ([5, 4, 2], 1), ([6, 5, 3], 1), ([7, 6, 4], 1), ([8, 7, 5], 1), ([9, 8, 6], 1)]),
-    domain!(networks::rally, [([8, 4, 4], 1), ([16, 9, 4], 1), ([24, 13, 4], 1), ([30, 16, 4], 1), ([36, 19, 4], 1), ([42, 22, 4], 1)]),
-    domain!(boards::tiles, [([3, 3, 20], 1), ([4, 3, 200], 1), ([4, 4, 200], 1), ([5, 4, 200], 1), ([5, 4, 400], 1), ([5, 5, 300], 1)]),
-    domain!(networks::vault, [([8, 2, 1], 1), ([14, 3, 2], 1), ([20, 5, 3], 1), ([28, 7, 4], 1), ([36, 9, 5], 1), ([44, 11, 6], 1)]),
-    domain!(networks::workshop, [([2, 2, 2], 1), ([3, 2, 3], 1), ([5, 3, 4], 1), ([8, 3, 4], 1), ([11, 4, 5], 1), ([14, 4, 5], 1)]),
+    domain!(networks::courier, [
+        ([4, 2, 3], 2), ([8, 2, 6], 2), ([11, 2, 8], 5),
+        ([12, 2, 9], 27), ([13, 3, 10], 20), ([11, 2, 8], 6),
+    ]),
+    domain!(boards::crates, [
+        ([6, 5, 2], 1), ([7, 7, 4], 3), ([8, 8, 5], 5),
+        ([10, 10, 9], 9), ([12, 11, 12], 38), ([11, 11, 11], 22),
+    ]),
+    domain!(boards::lamps, [
+        ([4, 3, 5], 1), ([5, 5, 6], 16), ([6, 6, 8], 3),
+        ([7, 7, 9], 2), ([5, 5, 6], 11), ([6, 6, 9], 22),
+    ]),
+    domain!(boards::mower, [
+        ([4, 3, 1], 1), ([5, 4, 2], 2), ([6, 5, 3], 4),
+        ([8, 7, 5], 8), ([9, 9, 8], 11), ([11, 11, 12], 17),
+    ]),
+    domain!(networks::rally, [
+        ([12, 6, 4], 1), ([24, 12, 4], 4), ([24, 12, 4], 3),
+        ([36, 18, 4], 12), ([36, 18, 4], 21), ([40, 20, 4], 17),
+    ]),
+    domain!(boards::tiles, [
+        ([3, 3, 30], 7), ([4, 3, 100], 27), ([4, 4, 200], 5),
+        ([4, 4, 200], 2), ([5, 5, 400], 2), ([5, 4, 300], 31),
+    ]),
+    domain!(networks::vault, [
+        ([12, 3, 2], 11), ([24, 6, 3], 9), ([30, 7, 4], 1),
+        ([36, 9, 5], 15), ([36, 9, 5], 13), ([44, 11, 6], 17),
+    ]),
+    domain!(networks::workshop, [
+        ([2, 2, 3], 1), ([3, 2, 3], 1), ([4, 3, 4], 2),
+        ([5, 3, 4], 1), ([5, 3, 4], 2), ([6, 3, 4], 7),
+    ]),
 ];
 
 /// A problem file in the making, and its source of randomness.
