@@ -1,5 +1,6 @@
 //! Tests that run the real binary, each in a temporary folder.
 
+mod bench;
 mod evolve;
 mod export;
 mod frame;

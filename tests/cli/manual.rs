@@ -31,7 +31,8 @@ fn the_hdsl_reference_names_every_public_item_of_the_library() {
 #[test]
 fn the_readmes_first_command_solves_its_example() {
     let readme = include_str!("../../README.md");
-    let command = readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
+    let command =
+        readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
     let script = format!("cd '{}' && \"$RPLAN\" {command}", env!("CARGO_MANIFEST_DIR"));
     assert!(Folder::new().shell(&script).exits(0).out.contains("; cost = "));
 }

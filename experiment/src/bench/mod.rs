@@ -149,7 +149,9 @@ impl Bench {
                 (true, _, Some(33 | 36)) => {
                     return Err(Error::Invalid(format!("`{name}` cannot run:\n{}", trial.message)));
                 }
-                (false, Outcome::Fault | Outcome::Unsupported, _) => obstacles[chain] = Some(trial.message),
+                (false, Outcome::Fault | Outcome::Unsupported, _) => {
+                    obstacles[chain] = Some(trial.message)
+                }
                 _ => {}
             }
         }

@@ -26,7 +26,8 @@ impl Results {
         let domains = self.domains_and_total();
         let names = self.entrants.iter().map(|entrant| entrant.name.as_str());
         if self.entrants.len() > domains.len().max(8) {
-            let mut table = Table::new(["Competitor"].into_iter().chain(domains.iter().map(|domain| domain.0)));
+            let mut table =
+                Table::new(["Competitor"].into_iter().chain(domains.iter().map(|domain| domain.0)));
             let row = |name: &str, count: &dyn Fn(&[usize]) -> usize| {
                 let counts = domains.iter().map(|(_, tasks)| count(tasks).to_string());
                 Vec::from_iter([name.to_owned()].into_iter().chain(counts))
@@ -41,7 +42,11 @@ impl Results {
         for (position, (domain, tasks)) in domains.iter().enumerate() {
             let counts = self.entrants.iter().map(|entrant| entrant.coverage(tasks).to_string());
             let row = [domain.to_string(), tasks.len().to_string()].into_iter().chain(counts);
-            if position + 1 < domains.len() { table.row(row) } else { table.footer(row) };
+            if position + 1 < domains.len() {
+                table.row(row)
+            } else {
+                table.footer(row)
+            };
         }
         table.mark_highest(2);
         table
@@ -251,7 +256,8 @@ impl<'a> Report<'a> {
             let share = results.domination(row, column);
             (row != column).then(|| (share / largest, format!("{:.1}", 100.0 * share)))
         });
-        let least = pairs().filter_map(|(row, column)| results.jaccard(row, column)).fold(0.8, f64::min);
+        let least =
+            pairs().filter_map(|(row, column)| results.jaccard(row, column)).fold(0.8, f64::min);
         let jaccard = heatmap(names, names, |row, column| {
             let share = results.jaccard(row, column).filter(|_| row != column)?;
             Some(((share - least) / (1.0 - least), format!("{share:.2}")))
