@@ -63,7 +63,7 @@ impl Compiled {
 
 impl Code {
     fn new(program: Arc<Program>, options: &Options) -> Result<Self, CompileError> {
-        let layouts = lay_out(&program.types)?;
+        let layouts = lay_out(&program.types);
         let analysis = Analysis::new(&program, options.kernels.is_some());
         let mut memory = CodeMemory::new()?;
         let optimiser = native_isa("speed")?;

@@ -11,11 +11,6 @@
 use rplan_base::IdVec;
 use rplan_dsl::ir::{IdKind, Type, TypeId, Types};
 
-use crate::CompileError;
-
-/// The most leaves in one value. Nested tuples can double the count with each line of a program.
-const MAX_LEAVES: usize = 4096;
-
 /// The leaf of a `Vec`, a `Facts` or an `Ids` that has its length.
 pub(crate) const LENGTH: usize = 1;
 /// The leaf of a `Vec` that has its capacity.
@@ -73,8 +68,8 @@ pub(crate) struct Container {
     pub(crate) key: Option<IdKind>,
 }
 
-/// Lays out every type.
-pub(crate) fn lay_out(types: &Types) -> Result<Layouts, CompileError> {
+/// Lays out every type. The checker limits their size.
+pub(crate) fn lay_out(types: &Types) -> Layouts {
     use Scalar::{Bool, Float, Id, Int, Length, Pointer};
     let mut layouts = Layouts::default();
     for ty in types.ids() {
@@ -88,14 +83,14 @@ pub(crate) fn lay_out(types: &Types) -> Result<Layouts, CompileError> {
             Type::Facts => Layout::of(&[Pointer, Length]),
             Type::Vec(element) => Layout::of(&[Pointer, Length, Length]).owning(element, None),
             Type::Table(key, element) => Layout::of(&[Pointer]).owning(element, Some(key)),
-            Type::Option(content) => Layout::record(&[&Layout::of(&[Bool]), &layouts[content]])?,
+            Type::Option(content) => Layout::record(&[&Layout::of(&[Bool]), &layouts[content]]),
             Type::Tuple(_) | Type::Struct(_) => {
-                Layout::record(&Vec::from_iter(types.fields(ty).iter().map(|&ty| &layouts[ty])))?
+                Layout::record(&Vec::from_iter(types.fields(ty).iter().map(|&ty| &layouts[ty])))
             }
         };
         layouts.push(layout);
     }
-    Ok(layouts)
+    layouts
 }
 
 impl Layout {
@@ -112,13 +107,7 @@ impl Layout {
         Self { containers: vec![Container { start: Position::default(), element, key }], ..self }
     }
 
-    fn record(fields: &[&Self]) -> Result<Self, CompileError> {
-        // An empty struct has no leaves but takes a byte, so it counts too.
-        let weight = |field: &&Self| field.leaves.len().max(field.size as usize / 8).max(1);
-        if fields.iter().map(weight).sum::<usize>() > MAX_LEAVES {
-            let reason = format!("one of its types has over {MAX_LEAVES} fields in all");
-            return Err(CompileError::TooLarge(reason));
-        }
+    fn record(fields: &[&Self]) -> Self {
         let mut layout = Self::default();
         for field in fields {
             let (leaf, offset) = (layout.leaves.len(), layout.reserve(field.size, field.align));
@@ -132,7 +121,7 @@ impl Layout {
                 layout.containers.push(Container { start, ..*inner });
             }
         }
-        Ok(layout.padded())
+        layout.padded()
     }
 
     fn reserve(&mut self, size: u32, align: u32) -> u32 {

@@ -10,7 +10,7 @@ use smallvec::smallvec;
 use super::call::{Argument, Frame};
 use super::emit::{Imports, field};
 use super::place::Location;
-use super::{Lowerer, MAX_INSTRUCTIONS, Unit, Values};
+use super::{Lowerer, MAX_FUNCTION_INSTRUCTIONS, MAX_INSTRUCTIONS, Unit, Values};
 use crate::CompileError;
 use crate::layout::Scalar;
 use crate::runtime::host;
@@ -197,7 +197,12 @@ impl<'a, 'u> Lowerer<'a, 'u> {
 
     fn finish(mut self, results: &[Value]) -> Result<(), CompileError> {
         if self.is_too_large() {
-            let reason = format!("it takes over {MAX_INSTRUCTIONS} instructions");
+            let reason = match self.instructions() > MAX_FUNCTION_INSTRUCTIONS {
+                true => format!(
+                    "a function takes over {MAX_FUNCTION_INSTRUCTIONS} instructions; split it up"
+                ),
+                false => format!("it takes over {MAX_INSTRUCTIONS} instructions"),
+            };
             return Err(CompileError::TooLarge(reason));
         }
         self.ins().return_(results);

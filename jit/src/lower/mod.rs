@@ -42,9 +42,11 @@ use crate::site::{Origin, Site, SiteId};
 use crate::tighten::tighten;
 
 /// The most Cranelift instructions in a program, which bounds the time to compile it.
-const MAX_INSTRUCTIONS: usize = 500_000;
-/// The most bytes of globals.
-const MAX_GLOBAL_BYTES: usize = 1 << 28;
+const MAX_INSTRUCTIONS: usize = 200_000;
+/// The most in one function, as Cranelift's time grows faster than a function's size.
+const MAX_FUNCTION_INSTRUCTIONS: usize = 30_000;
+/// A larger function is not optimised, for the same reason.
+const MAX_OPTIMISED: usize = 10_000;
 /// The stack that a call takes beside its frame.
 const CALL_OVERHEAD: usize = 64;
 
@@ -116,9 +118,6 @@ pub(crate) fn program<'a>(
         globals.insert(global, end as i32);
         end += (layouts[program.globals[global].ty].size as usize).next_multiple_of(8);
     }
-    if end > MAX_GLOBAL_BYTES {
-        return Err(CompileError::TooLarge("it has too many globals".into()));
-    }
     let unset = FuncId::from_u32(0);
     let lowered = Lowered {
         set_up: unset,
@@ -161,10 +160,12 @@ impl Unit<'_> {
             )?;
             self.instructions += context.func.dfg.num_insts();
             let id = self.declared[&body];
-            context
-                .optimize(optimiser, &mut ControlPlane::default())
-                .map_err(CompileError::backend)?;
-            tighten(&mut context);
+            if context.func.dfg.num_insts() <= MAX_OPTIMISED {
+                context
+                    .optimize(optimiser, &mut ControlPlane::default())
+                    .map_err(CompileError::backend)?;
+                tighten(&mut context);
+            }
             self.module.define_function(id, &mut context).map_err(CompileError::backend)?;
             let frame = context.compiled_code().and_then(|code| code.buffer.frame_layout());
             let frame = frame.ok_or_else(|| CompileError::backend("a frame's size is unknown"))?;
@@ -206,6 +207,7 @@ impl Lowerer<'_, '_> {
 
     /// Whether the program is past its limit. From then on code is skipped, and none is kept.
     fn is_too_large(&self) -> bool {
-        self.unit.instructions + self.instructions() > MAX_INSTRUCTIONS
+        self.instructions() > MAX_FUNCTION_INSTRUCTIONS
+            || self.unit.instructions + self.instructions() > MAX_INSTRUCTIONS
     }
 }

@@ -104,6 +104,15 @@ fn calls_that_double_at_each_level_do_not_double_the_code() {
 }
 
 #[test]
+fn a_function_too_long_to_optimise_and_to_keep_its_locals_in_variables_still_runs() {
+    let step = |n: usize| format!("let mut a{n} = v[x & 3]; a{n} += 1; x += a{n} / 2;\n");
+    let steps: String = (0..650).map(step).collect();
+    let program =
+        format!("fn eval(s: State) -> int {{ let v = vec![3; 4]; let mut x = 0; {steps} x }}");
+    assert_eq!(value(&program), 1300);
+}
+
+#[test]
 fn a_program_whose_copies_are_too_many_is_refused() {
     let doublings: String = (0..8).map(|n| format!("let t{} = (t{n}, t{n});\n", n + 1)).collect();
     let copies = "a = b;\n".repeat(2000);
