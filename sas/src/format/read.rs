@@ -18,6 +18,7 @@ const MAX_ITEMS: usize = 4_000_000_000;
 /// Reads a task. Messages show `name` as its file name.
 ///
 /// In the task that it returns:
+/// - there is at least one variable;
 /// - a derived variable has two values, and no operator changes it;
 /// - each axiom sets a derived variable to the value that is not its default (the other kind, which
 ///   older translators wrote, changes nothing and is dropped), and the layers stratify the axioms;
@@ -63,7 +64,9 @@ impl Reader<'_> {
             items: 0,
         };
         reader.header()?;
-        reader.list("the number of variables", Reader::variable)?;
+        for _ in 0..reader.input.number_line("the number of variables", 1..=MAX_NUMBER)? {
+            reader.variable()?;
+        }
         reader.list("the number of mutex groups", Reader::mutex_group)?;
         reader.initial_state()?;
         reader.goal()?;
