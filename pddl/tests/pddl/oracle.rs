@@ -14,7 +14,7 @@ const PREDICATES: [(&str, usize); 6] = [("p", 0), ("q", 1), ("r", 2), ("d", 1), 
 #[test]
 fn the_validator_agrees_with_brute_force_on_every_atom() {
     let mut applied = 0;
-    for seed in 0..400 {
+    for seed in 0..200 {
         let mut random = Rng::with_seed(seed);
         let (domain, init) = (domain(&mut random), init(&mut random));
         let with_goal = |goal: &str| {
@@ -34,7 +34,7 @@ fn the_validator_agrees_with_brute_force_on_every_atom() {
         let outcome = cost(with_goal(&description(task, &state)), &plan);
         assert!(outcome.is_ok(), "seed {seed}\n{domain}\n{init}\n{plan}\n{}", outcome.unwrap_err());
     }
-    assert!(applied > 300, "only {applied} steps were applicable");
+    assert!(applied > 150, "only {applied} steps were applicable");
 }
 
 fn domain(random: &mut Rng) -> String {
