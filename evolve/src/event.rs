@@ -32,7 +32,7 @@ pub enum Event {
 pub struct Status {
     /// The iterations that have ended.
     pub finished: u32,
-    /// The iterations asked for.
+    /// The iterations asked for, or `finished` if that is more.
     pub total: u32,
     /// The iterations that wait for a reply.
     pub asking: u32,

@@ -154,9 +154,10 @@ impl Engine<'_> {
             let score = |cell| grid.get(&cell).map(|elite: &Individual| elite.fitness.score);
             (0..rows).map(|row| (0..columns).map(|column| score((row, column))).collect()).collect()
         });
+        let finished = state.finished.iter().sum();
         Some(Status {
-            finished: state.finished.iter().sum(),
-            total: self.settings.iterations,
+            finished,
+            total: self.settings.iterations.max(finished),
             asking: state.asking,
             evaluating: state.evaluating,
             seed: self.scored(&state.archive.seed()?),

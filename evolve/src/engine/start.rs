@@ -244,7 +244,7 @@ fn changed_setting(old: &Settings, new: &Settings) -> Option<String> {
 fn announce(generation: &Pool, repair: &Pool, control: &Control) {
     let list = |pool: &Pool| pool.0.iter().map(Source::describe).collect::<Vec<_>>().join(", ");
     let note = if generation.0.iter().all(|source| source.moves().is_some()) {
-        "No model is configured, so the built-in mutator makes the children (see --model).".into()
+        "No model is configured, so the built-in mutator makes the children.".into()
     } else {
         format!("Children come from {}, and repairs from {}.", list(generation), list(repair))
     };

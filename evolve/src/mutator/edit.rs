@@ -66,6 +66,10 @@ fn sum_to_maximum(stmt: &Stmt, text: &str) -> Option<Edit> {
 fn collect(expr: &Expr, text: &str, edits: &mut Vec<Edit>) {
     let own = text.get(expr.span.range()).unwrap_or_default();
     match &expr.kind {
+        // A bound guards against overflow or a division by zero.
+        ExprKind::Binary(BinaryOp::Min | BinaryOp::Max, _, bound)
+            if own.contains("INF")
+                || matches!(bound.kind, ExprKind::Literal(_) | ExprKind::Constant(..)) => {}
         ExprKind::Call(..) | ExprKind::Binary(BinaryOp::Min | BinaryOp::Max, ..) => {
             for (old, new) in TWINS.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]) {
                 let swapped = own.strip_prefix(old).map(|rest| format!("{new}{rest}"));

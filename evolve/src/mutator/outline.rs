@@ -184,14 +184,23 @@ impl Piece {
     }
 
     fn word_ranges(&self) -> Vec<Range<usize>> {
-        let mut before = "";
-        let mut tokens = tokens(&self.text);
-        tokens.retain(|token| {
-            let word = &self.text[token.clone()];
-            let is_member = matches!(std::mem::replace(&mut before, word), "." | "::");
-            !is_member && word.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        });
-        tokens
+        let (words, mut open, mut ranges) = (self.tokens(), Vec::new(), Vec::new());
+        for (index, range) in tokens(&self.text).into_iter().enumerate() {
+            let (before, word) = (index.checked_sub(1).map_or("", |at| words[at]), words[index]);
+            match word {
+                "(" | "[" | "{" => open.push(word),
+                ")" | "]" | "}" => _ = open.pop(),
+                _ => {}
+            }
+            let labels_field = open.last() == Some(&"{")
+                && matches!(before, "{" | ",")
+                && words.get(index + 1) == Some(&":");
+            let is_member = labels_field || matches!(before, "." | "::");
+            if !is_member && word.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+                ranges.push(range);
+            }
+        }
+        ranges
     }
 
     fn section(&self) -> u8 {

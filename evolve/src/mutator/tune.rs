@@ -5,11 +5,11 @@ use rplan_dsl::ir::{Constant, Literal, ModuleId, Program};
 
 use super::Child;
 
-/// Changes one `param`, or with falling odds more of them.
+/// Changes one `param`, or with falling odds two or three.
 pub(super) fn tune(text: &str, program: &Program, rng: &mut Rng) -> Option<Child> {
     let mut params: Vec<&Constant> = params(program).collect();
     rng.shuffle(&mut params);
-    params.truncate(1 + std::iter::repeat_with(|| rng.u8(..5)).take_while(|&die| die < 2).count());
+    params.truncate([1, 1, 1, 2, 2, 3][rng.usize(..6)]);
     let changes = params.into_iter().filter_map(|param| Some((param, step(param, rng)?)));
     rewrite(text, changes.collect(), "")
 }
