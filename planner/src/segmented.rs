@@ -43,6 +43,20 @@ impl<T: Copy> Segmented<T> {
         self.push_row(&[item])
     }
 
+    /// Removes the last row.
+    #[inline]
+    pub(crate) fn pop(&mut self) {
+        self.len -= 1;
+        let (segment, start) = self.locate(self.len as u32);
+        self.segments[segment].truncate(start);
+    }
+
+    #[inline]
+    pub(crate) fn row_mut(&mut self, row: u32) -> &mut [T] {
+        let (segment, start) = self.locate(row);
+        &mut self.segments[segment][start..start + self.width]
+    }
+
     #[inline]
     pub(crate) fn row(&self, row: u32) -> &[T] {
         let (segment, start) = self.locate(row);

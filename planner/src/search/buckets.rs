@@ -61,13 +61,25 @@ impl<T: Copy> Buckets<T> {
 
     #[inline]
     pub(super) fn push(&mut self, key: u128, entry: T) -> Result<(), Stop> {
+        self.push_or_merge(key, entry, |_| false)
+    }
+
+    /// Pushes the entry, unless `merge` can make it part of the last one with this key.
+    #[inline]
+    pub(super) fn push_or_merge(
+        &mut self,
+        key: u128,
+        entry: T,
+        merge: impl FnOnce(&mut T) -> bool,
+    ) -> Result<(), Stop> {
         let bucket = match key < DENSE_KEYS {
             true => self.dense.get_mut(key as usize).and_then(Option::as_mut),
             false => self.sparse.get_mut(&key),
         };
-        match bucket {
-            Some(bucket) => self.pool.append(&mut bucket.tail, entry),
-            None => self.add_bucket(key, entry),
+        let Some(Bucket { tail, .. }) = bucket else { return self.add_bucket(key, entry) };
+        match merge(&mut self.pool.blocks[tail.block].entries[tail.offset as usize]) {
+            true => Ok(()),
+            false => self.pool.append(tail, entry),
         }
     }
 

@@ -8,7 +8,7 @@ use rplan_sas::Op;
 
 use super::expander::{Expander, Successor};
 use super::frame::{Closed, Frame};
-use super::open::{Kind, OpenLists};
+use super::open::{Kind, Mergeable, OpenLists};
 use super::{Options, Outcome, Search};
 use crate::segmented::Segmented;
 use crate::space::{Step, Store};
@@ -24,8 +24,7 @@ pub(super) fn run(frame: &mut Frame, options: &Options) -> Search {
     let is_alive = frame.evaluate_initial()?;
     search.admit(frame, Store::INITIAL, is_alive, true)?;
     let (mut closed, mut expander) = (Closed::default(), Expander::default());
-    while let Some(list) = search.open.take_turn() {
-        let Some(state) = search.open.lists[list].entries.pop() else { continue };
+    while let Some(state) = search.pop() {
         if !closed.insert(state) {
             continue;
         }
@@ -38,10 +37,15 @@ pub(super) fn run(frame: &mut Frame, options: &Options) -> Search {
             preferences.read(state, &mut search.preferred);
         }
         expander.generate(frame, expansion)?;
-        let open = || search.open.upcoming().map(|(_, state)| state);
+        let open = || search.open.upcoming().flat_map(|(_, run)| run.states());
         expander.announce(frame, || open().filter(|&state| !closed.contains(state)));
+        let mut is_used = false;
         for &successor in &expander.successors {
-            search.visit(frame, &expander, state, successor)?;
+            is_used |= search.visit(frame, &expander, state, successor)?;
+        }
+        if !is_used {
+            frame.store.discard_expansion();
+            search.distances.pop();
         }
         frame.evaluator.release(state);
     }
@@ -49,12 +53,20 @@ pub(super) fn run(frame: &mut Frame, options: &Options) -> Search {
 }
 
 struct Eager {
-    open: OpenLists<StateId>,
+    open: OpenLists<Run>,
     /// The cost of the path to each expansion. It saturates, as it only chooses between paths.
     distances: Segmented<u32>,
     preferences: Option<Preferences>,
     /// The preferred operators of the state being expanded, sorted.
     preferred: Vec<Op>,
+}
+
+/// States with consecutive numbers. Siblings often have equal estimates, and then share an entry.
+#[derive(Clone, Copy)]
+#[repr(C, packed)]
+struct Run {
+    first: u32,
+    length: u8,
 }
 
 /// The preferred operators of every state, kept from its only evaluation until its expansion.
@@ -66,26 +78,42 @@ struct Preferences {
 
 impl Eager {
     #[inline]
+    fn pop(&mut self) -> Option<StateId> {
+        let list = self.open.take_turn()?;
+        let entries = &mut self.open.lists[list].entries;
+        let run = entries.front()?;
+        let state = StateId(run.first);
+        *run = Run { first: run.first + 1, length: run.length - 1 };
+        if run.length == 0 {
+            entries.pop();
+        }
+        Some(state)
+    }
+
+    /// Returns whether the path to the successor now ends with this step.
+    #[inline]
     fn visit(
         &mut self,
         frame: &mut Frame,
         expander: &Expander,
         parent: StateId,
         next: Successor,
-    ) -> Result<(), Outcome> {
+    ) -> Result<bool, Outcome> {
         let Successor { state, step, rank } = next;
         let Some(rank) = rank else {
-            if self.distance(frame, Some(step)) < self.distance(frame, frame.store.step(state)) {
+            let is_shortcut =
+                self.distance(frame, Some(step)) < self.distance(frame, frame.store.step(state));
+            if is_shortcut {
                 frame.store.redirect(state, step);
             }
-            return Ok(());
+            return Ok(is_shortcut);
         };
         let is_alive = expander.evaluate(frame, Origin { parent, op: step.op }, rank)?;
         self.admit(frame, state, is_alive, self.preferred.binary_search(&step.op).is_ok())?;
         if is_alive && frame.evaluator.made_progress {
             self.open.boost();
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Files the state that was just evaluated.
@@ -102,9 +130,10 @@ impl Eager {
             preferences.append(if is_alive { &evaluator.preferred } else { &[] })?;
         }
         if is_alive {
-            self.open.push(Kind::All, &evaluator.estimates, state)?;
+            let run = Run { first: state.0, length: 1 };
+            self.open.push(Kind::All, &evaluator.estimates, run)?;
             if is_preferred {
-                self.open.push(Kind::Preferred, &evaluator.estimates, state)?;
+                self.open.push(Kind::Preferred, &evaluator.estimates, run)?;
             }
         }
         Ok(())
@@ -113,6 +142,21 @@ impl Eager {
     #[inline]
     fn distance(&self, frame: &Frame, last: Option<Step>) -> u32 {
         last.map_or(0, |step| self.distances[step.from.0].saturating_add(frame.cost(step.op)))
+    }
+}
+
+impl Run {
+    fn states(self) -> impl Iterator<Item = StateId> {
+        (self.first..self.first + u32::from(self.length)).map(StateId)
+    }
+}
+
+impl Mergeable for Run {
+    #[inline]
+    fn merge(&mut self, following: Self) -> bool {
+        let fits = self.length < u8::MAX && self.first + u32::from(self.length) == following.first;
+        self.length += u8::from(fits);
+        fits
     }
 }
 

@@ -10,7 +10,7 @@ use rplan_sas::{Fact, Op};
 
 use super::forecast::Target;
 use super::frame::{Closed, Frame};
-use super::open::{Kind, OpenLists};
+use super::open::{Kind, Mergeable, OpenLists};
 use super::{Options, Search};
 use crate::space::{Expansion, Step, Store};
 use crate::{Batch, Origin, StateId};
@@ -64,6 +64,8 @@ struct Entry {
     /// In a preferred list, an operator. In the others, how many successors have been taken.
     next: u32,
 }
+
+impl Mergeable for Entry {}
 
 /// The applicable operators of the parent that was last at the front of a list.
 #[derive(Clone, Default)]

@@ -30,7 +30,15 @@ pub(super) enum Kind {
     Preferred,
 }
 
-impl<T: Copy> OpenLists<T> {
+/// What waits in an open list.
+pub(super) trait Mergeable: Copy {
+    /// Makes this entry stand for the following one too, if it can.
+    fn merge(&mut self, _following: Self) -> bool {
+        false
+    }
+}
+
+impl<T: Mergeable> OpenLists<T> {
     pub(super) fn new(guides: usize, options: &Options) -> Self {
         let kinds = &[Kind::All, Kind::Preferred][..1 + usize::from(options.preferred)];
         let lists = (0..guides).flat_map(|guide| {
@@ -54,7 +62,7 @@ impl<T: Copy> OpenLists<T> {
     ) -> Result<(), Stop> {
         for list in self.lists.iter_mut().filter(|list| list.kind == kind) {
             if let Estimate::Finite(h) = estimates[list.guide] {
-                list.entries.push(h.into(), entry)?;
+                list.entries.push_or_merge(h.into(), entry, |last| last.merge(entry))?;
             }
         }
         Ok(())

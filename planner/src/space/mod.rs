@@ -4,6 +4,7 @@ mod axioms;
 mod cursor;
 mod generator;
 mod packing;
+mod steps;
 mod store;
 mod table;
 
@@ -11,4 +12,5 @@ pub(crate) use axioms::AxiomEvaluator;
 pub(crate) use cursor::Cursor;
 pub(crate) use generator::Generator;
 pub(crate) use packing::Packing;
-pub(crate) use store::{Expansion, Step, Store};
+pub(crate) use steps::{Expansion, Step};
+pub(crate) use store::Store;

@@ -1,13 +1,14 @@
 //! Every state that a search has seen, with exact duplicate detection.
 //!
-//! Most states are never expanded, so a state is only the [`Step`] that reaches it: eight bytes.
+//! Most states are never expanded, so a state is only the [`Step`] that reaches it.
 //! Packed words are kept for expansions alone. The hash table holds bare state numbers; when a
 //! lookup meets one, it replays that state's step and compares the words. To grow, the table is
 //! freed and rebuilt from the steps, so the old and the new one never coexist.
 
-use rplan_base::{Budget, Stop, id};
+use rplan_base::{Budget, Stop};
 use rplan_sas::Op;
 
+use super::steps::{Expansion, Step, Steps};
 use super::table::Table;
 use super::{Cursor, Packing};
 use crate::StateId;
@@ -18,18 +19,6 @@ const FIRST_SLOTS: usize = 1 << 8;
 const ADMIT_FROM_SLOTS: usize = 1 << 18;
 /// How many states a rebuild prefetches together.
 const REBUILD_BLOCK: usize = 64;
-
-id! {
-    /// One expansion of a state, numbered from 0, the initial state's. A* may expand a state again.
-    pub(crate) Expansion
-}
-
-/// An operator applied in an expanded state.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Step {
-    pub(crate) from: Expansion,
-    pub(crate) op: Op,
-}
 
 pub(crate) struct Store<'a> {
     states: States<'a>,
@@ -45,7 +34,7 @@ struct States<'a> {
     packing: &'a Packing<'a>,
     initial: Vec<u32>,
     /// The last step of the cheapest known path to each state. The initial state's is unused.
-    steps: Segmented<Step>,
+    steps: Steps,
     /// The packed state of each expansion.
     packed: Segmented<u32>,
 }
@@ -59,7 +48,8 @@ impl<'a> Store<'a> {
         initial: &[u32],
         budget: &'a Budget,
     ) -> Result<Self, Stop> {
-        let (steps, packed) = (Segmented::default(), Segmented::with_width(packing.words()));
+        let (steps, packed) =
+            (Steps::new(packing.task.operators.len()), Segmented::with_width(packing.words()));
         let mut states = States { packing, initial: initial.to_vec(), steps, packed };
         states.steps.push(Step::default())?;
         let (expanded, scratch) = (Segmented::default(), [initial.to_vec(), initial.to_vec()]);
@@ -91,7 +81,7 @@ impl<'a> Store<'a> {
         if self.states.steps.len() == self.table.capacity() {
             self.grow()?;
         }
-        let state = StateId(self.states.steps.push(step)?);
+        let state = self.states.steps.push(step)?;
         self.table.insert(hash, state);
         Ok(state)
     }
@@ -112,6 +102,13 @@ impl<'a> Store<'a> {
     pub(crate) fn expand(&mut self, state: StateId, cursor: &Cursor) -> Result<Expansion, Stop> {
         self.states.packed.push_row(cursor.words())?;
         self.expanded.push(state).map(Expansion)
+    }
+
+    /// Forgets the latest expansion, from which no state's step may start.
+    #[inline]
+    pub(crate) fn discard_expansion(&mut self) {
+        self.states.packed.pop();
+        self.expanded.pop();
     }
 
     /// Moves the cursor to `state`.
@@ -136,12 +133,12 @@ impl<'a> Store<'a> {
     /// The last step of the path to `state`. The initial state has none.
     #[inline]
     pub(crate) fn step(&self, state: StateId) -> Option<Step> {
-        (state != Self::INITIAL).then(|| self.states.steps[state.0])
+        (state != Self::INITIAL).then(|| self.states.steps.get(state))
     }
 
     /// Records a cheaper last step to a known state.
     pub(crate) fn redirect(&mut self, state: StateId, step: Step) {
-        self.states.steps[state.0] = step;
+        self.states.steps.set(state, step);
     }
 
     /// The operators that lead to `state`.
@@ -155,7 +152,7 @@ impl<'a> Store<'a> {
 
     #[cold]
     fn grow(&mut self) -> Result<(), Stop> {
-        let slots = (2 * self.table.slots()).max(FIRST_SLOTS);
+        let slots = (self.table.slots() * 3 / 2).max(FIRST_SLOTS);
         self.table = Table::EMPTY;
         if slots >= ADMIT_FROM_SLOTS {
             self.budget.admit(slots * size_of::<u32>())?;
@@ -167,7 +164,9 @@ impl<'a> Store<'a> {
         let (count, mut hashes) = (steps.len() as u32, Vec::with_capacity(REBUILD_BLOCK));
         for first in (1..count).step_by(REBUILD_BLOCK) {
             self.budget.check()?;
-            for Step { from, op } in (first..count).take(REBUILD_BLOCK).map(|state| steps[state]) {
+            for Step { from, op } in
+                (first..count).take(REBUILD_BLOCK).map(|state| steps.get(StateId(state)))
+            {
                 let words = packed.row(from.0);
                 if from != parent.0 {
                     parent = (from, packing.hash(words));
@@ -198,7 +197,7 @@ impl States<'_> {
         if state == Store::INITIAL {
             return self.packing.are_equal(&self.initial, successor);
         }
-        let step = self.steps[state.0];
+        let step = self.steps.get(state);
         self.packing.apply(self.packed.row(step.from.0), step.op, replayed);
         self.packing.are_equal(replayed, successor)
     }

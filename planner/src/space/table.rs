@@ -11,7 +11,7 @@ use super::packing::mix;
 use crate::StateId;
 
 pub(super) struct Table {
-    /// 0, or hash bits above a state's number plus 1. The length is a power of two.
+    /// 0, or hash bits above a state's number plus 1.
     slots: Vec<u32>,
     /// The bits of a slot that hold the number.
     number_mask: u32,
@@ -21,9 +21,9 @@ impl Table {
     /// A table that holds nothing, and cannot be searched.
     pub(super) const EMPTY: Self = Self { slots: Vec::new(), number_mask: 0 };
 
-    /// `slots` is a power of two.
     pub(super) fn new(slots: usize) -> Result<Self, Stop> {
-        let number_mask = u32::try_from(slots - 1).map_err(|_| Stop::OutOfMemory)?;
+        let number_mask =
+            u32::try_from(slots.next_power_of_two() - 1).map_err(|_| Stop::OutOfMemory)?;
         let mut table = Self { slots: Vec::new(), number_mask };
         table.slots.try_reserve_exact(slots).map_err(|_| Stop::OutOfMemory)?;
         table.slots.resize(slots, 0);
@@ -37,7 +37,7 @@ impl Table {
     /// It has room for the states with lower numbers than this.
     #[inline]
     pub(super) fn capacity(&self) -> usize {
-        self.slots.len() / 4 * 3
+        self.slots.len() / 6 * 5
     }
 
     /// Brings the slots for these hashes into the cache, with their misses overlapping.
@@ -60,7 +60,7 @@ impl Table {
             if number <= self.number_mask && is_match(StateId(number - 1)) {
                 return Some(StateId(number - 1));
             }
-            index = (index + 1) & self.number_mask as usize;
+            index = self.after(index);
         }
         None
     }
@@ -70,7 +70,7 @@ impl Table {
         debug_assert!((state.0 as usize) < self.capacity());
         let (mut index, tag) = self.locate(hash);
         while self.slots[index] != 0 {
-            index = (index + 1) & self.number_mask as usize;
+            index = self.after(index);
         }
         self.slots[index] = tag | (state.0 + 1);
     }
@@ -79,7 +79,13 @@ impl Table {
     #[inline]
     fn locate(&self, hash: u64) -> (usize, u32) {
         let mixed = mix(hash);
-        ((mixed as u32 & self.number_mask) as usize, (mixed >> 32) as u32 & !self.number_mask)
+        let index = ((mixed >> 32) * self.slots.len() as u64) >> 32;
+        (index as usize, mixed as u32 & !self.number_mask)
+    }
+
+    #[inline]
+    fn after(&self, index: usize) -> usize {
+        if index + 1 == self.slots.len() { 0 } else { index + 1 }
     }
 }
 
