@@ -2,8 +2,9 @@
 
 #![allow(missing_docs)]
 
+mod jit;
 mod kernels;
 mod state_store;
 
-criterion::criterion_group!(benches, kernels::run, state_store::run);
+criterion::criterion_group!(benches, jit::run, kernels::run, state_store::run);
 criterion::criterion_main!(benches);
