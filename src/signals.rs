@@ -1,7 +1,7 @@
 //! Ctrl-C and its relatives.
 
 use rplan_base::{Budget, Limits, Stop};
-use signal_hook::consts::{SIGINT, SIGTERM, SIGXCPU};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
 use crate::exit::{Failure, Result};
@@ -14,12 +14,13 @@ pub(crate) fn budget(limits: Limits) -> Result<Budget> {
     let stopped = budget.clone();
     let listen = |mut signals: Signals| {
         std::thread::Builder::new().stack_size(1 << 16).spawn(move || {
-            for signal in &mut signals {
+            // Once SIGXFSZ is caught, a write past `ulimit -f` fails like any other.
+            for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
                 stopped.stop(if signal == SIGXCPU { Stop::OutOfTime } else { Stop::Interrupted });
             }
         })
     };
-    match Signals::new([SIGINT, SIGTERM, SIGXCPU]).and_then(listen) {
+    match Signals::new([SIGINT, SIGTERM, SIGXCPU, SIGXFSZ]).and_then(listen) {
         Ok(_) => Ok(budget),
         Err(error) => Err(Failure::usage(format_args!("cannot listen for signals: {error}"))),
     }
