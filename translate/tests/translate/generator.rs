@@ -47,15 +47,15 @@ impl Generator {
              (:predicates {})\n(:functions (total-cost) (fee ?x))\n",
             String::from_iter(predicates),
         );
-        for stratum in 0..std::mem::take(&mut self.derived) {
-            let (name, arity) = DERIVED[stratum];
+        for &(name, arity) in &DERIVED[..std::mem::take(&mut self.derived)] {
             self.head = Some((name, arity));
             for _ in 0..self.rng.usize(1..3) {
                 text += &self.within(arity, |g, variables| {
                     format!("(:derived ({name} {variables}) {})\n", g.condition(2, true))
                 });
             }
-            (self.head, self.derived) = (None, stratum + 1);
+            self.head = None;
+self.derived += 1;
         }
         for number in 0..self.rng.usize(2..5) {
             let arity = self.pick(&[0, 1, 2, 2, 2, 3]);

@@ -46,7 +46,7 @@ fn check(mut source: pddl::Task, seed: u64) -> Vec<(&'static str, bool)> {
         options.keep_unreachable_facts = seed & 1 != 0;
         options.keep_no_ops = seed & 2 != 0;
         options.skip_variable_reordering = seed & 4 != 0;
-        options.invariant_generation_max_candidates = if seed % 5 == 0 { 0 } else { 1000 };
+        options.invariant_generation_max_candidates = if seed.is_multiple_of(5) { 0 } else { 1000 };
     });
     for options in [options(|_| {}), varied] {
         let found = solve(&translate(source, &options));
