@@ -185,7 +185,7 @@ fn equal_tasks_are_translated_once_unless_the_result_is_too_large_to_keep() {
 }
 
 #[test]
-fn ff_solves_the_easier_tasks_of_each_default_domain() {
+fn ff_solves_the_first_task_of_each_default_domain() {
     let folder = Folder::new();
     let out = rplan_experiment::Folder::lock(&folder.path("run")).unwrap();
     let executor = Executor::start(&out, Settings::new(RPLAN.into())).unwrap();

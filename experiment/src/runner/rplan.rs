@@ -24,6 +24,7 @@ pub(super) struct Rplan<'a> {
 /// The part of `--json` that is used here. Its times are wall-clock times.
 #[derive(Default, Deserialize)]
 struct Statistics {
+    status: Option<String>,
     evaluated: Option<u64>,
     expanded: Option<u64>,
     generated: Option<u64>,
@@ -122,6 +123,10 @@ fn measure(exit: &Exit) -> Measurement {
         peak_memory_kb: statistics.peak_memory_kb,
         ..interpret(exit)
     };
+    // It shares its exit code with a search that ran out of states.
+    if statistics.status.as_deref() == Some("evaluation_limit") {
+        measurement.outcome = Outcome::OutOfTime;
+    }
     if matches!(measurement.outcome, Outcome::TranslatorOutOfTime | Outcome::TranslatorOutOfMemory)
     {
         measurement.translate_s = measurement.time_s;

@@ -13,6 +13,7 @@ const RPLAN: &str = r#"#!/bin/sh
 case "$*" in
   *--h=good*) echo '{"evaluated": 7, "translate_s": 1, "search_s": 2, "total_s": 4}';;
   *--h=bad*) echo 'division by zero' >&2; exit 32;;
+  *--h=capped*) echo '{"status": "evaluation_limit"}'; exit 12;;
   *--h=stuck*) sleep 1000;;
 esac"#;
 
@@ -88,6 +89,13 @@ fn each_thread_gets_one_result_for_each_of_its_runs() {
         assert_eq!(bad.message, "division by zero");
     };
     std::thread::scope(|scope| (0..4).for_each(|_| _ = scope.spawn(submit)));
+}
+
+#[test]
+fn a_limit_on_evaluations_is_no_false_dead_end() {
+    let setup = Setup::new(1);
+    let finished = setup.executor.submit([setup.chain("capped")]).next().unwrap().unwrap();
+    assert_eq!(finished.measurement.outcome, Outcome::OutOfTime);
 }
 
 #[test]
