@@ -7,11 +7,15 @@
 
 use rustix::time::{ClockId, clock_gettime};
 
-const EPOCH_SECONDS: f64 = 400e-6;
+const EPOCH_SECONDS: f64 = 500e-6;
 
 const MIN_EPOCH_QUERIES: u32 = 8;
 /// A kernel that is `x` times slower than the best gets `1 / (x * PATIENCE)` of the time.
 const PATIENCE: f64 = 25.0;
+/// The greatest such `x`, so that one disturbed epoch cannot rule a kernel out.
+const MAX_SLOWDOWN: f64 = 4.0;
+/// The most that one epoch can worsen a score.
+const MAX_RISE: f64 = 1.1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Choice {
@@ -38,15 +42,16 @@ pub(super) struct Tuner {
 
 struct Arm {
     choice: Choice,
-    /// Seconds per query in its last two epochs. The lesser counts, as disturbances only add time.
-    scores: [f64; 2],
-    /// Seconds.
-    spent: f64,
+    /// Seconds per query. It falls at once and rises slowly, as disturbances only add time.
+    score: f64,
+    /// The length of its last epoch, and the time since then, in seconds.
+    last_epoch: f64,
+    waited: f64,
 }
 
 impl Tuner {
     pub(super) fn new(choices: &[Choice]) -> Self {
-        let arm = |&choice| Arm { choice, scores: [f64::INFINITY; 2], spent: 0.0 };
+        let arm = |&choice| Arm { choice, score: f64::INFINITY, last_epoch: 0.0, waited: 0.0 };
         let arms = choices.iter().map(arm).collect();
         let next_look = if choices.len() > 1 { 1 } else { u32::MAX };
         Self { arms, current: 0, fallback: Choice::Scalar, start: None, queries: 0, next_look }
@@ -98,29 +103,21 @@ impl Tuner {
     }
 
     fn end_epoch(&mut self, seconds: f64) {
-        let arm = &mut self.arms[self.current];
-        let score = seconds / f64::from(self.queries);
-        // A pause, such as for the growth of the state table, is not this kernel's fault.
-        arm.spent += seconds.min(4.0 * arm.score() * f64::from(self.queries));
-        arm.scores = [score, arm.scores[0]];
+        self.arms.iter_mut().for_each(|arm| arm.waited += seconds);
+        let (arm, queries) = (&mut self.arms[self.current], f64::from(self.queries));
+        arm.score = (seconds / queries).min(arm.score * MAX_RISE);
+        (arm.last_epoch, arm.waited) = (arm.score * queries, 0.0);
 
-        let by_score = |a: &&Arm, b: &&Arm| a.score().total_cmp(&b.score());
         let unbatched = self.arms.iter().filter(|arm| arm.choice != Choice::Simd);
-        self.fallback = unbatched.min_by(by_score).map_or(Choice::Scalar, |arm| arm.choice);
-        let least = self.arms.iter().map(Arm::score).fold(f64::INFINITY, f64::min);
-        let total: f64 = self.arms.iter().map(|arm| arm.spent).sum();
+        let fallback = unbatched.min_by(|a, b| a.score.total_cmp(&b.score));
+        self.fallback = fallback.map_or(Choice::Scalar, |arm| arm.choice);
+        let least = self.arms.iter().map(|arm| arm.score).fold(f64::INFINITY, f64::min);
         let is_due = |arm: &Arm| {
-            let slowdown = (arm.score() / least).min(4.0);
-            arm.score() > least && arm.spent * slowdown * PATIENCE < total
+            let slowdown = (arm.score / least).min(MAX_SLOWDOWN);
+            arm.waited > arm.last_epoch * slowdown * PATIENCE
         };
-        let best = || self.arms.iter().position(|arm| arm.score() == least);
+        let best = || self.arms.iter().position(|arm| arm.score == least);
         self.current = self.arms.iter().position(is_due).or_else(best).unwrap_or(0);
-    }
-}
-
-impl Arm {
-    fn score(&self) -> f64 {
-        self.scores[0].min(self.scores[1])
     }
 }
 
@@ -145,5 +142,6 @@ mod tests {
         assert!(shares(&mut tuner, [5e-6, 9e-6, 1e-6])[2] > 0.95);
         assert_eq!(tuner.fallback, Choice::Incremental);
         assert!(shares(&mut tuner, [9e-6, 2e-6, 8e-6])[1] > 0.8);
+        assert!(shares(&mut tuner, [9e-6, 2e-6, 1e-6])[2] > 0.8, "a former winner comes back");
     }
 }
