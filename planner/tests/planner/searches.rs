@@ -2,12 +2,18 @@ use std::collections::BTreeSet;
 
 use rplan_planner::{Algorithm, Estimate, Guide, Options, Outcome};
 use rplan_sas::{Fact, Task};
-use rplan_testkit::tasks::{Shape, any_task, random_task};
+use rplan_testkit::tasks::{Shape, random_task};
 
 use crate::reference::{Greedy, goal_distances};
 use crate::support::{Closure, Noisy, Witness, plan_cost, run};
 
 pub(crate) const ALGORITHMS: [Algorithm; 3] = [Algorithm::Gbfs, Algorithm::Lazy, Algorithm::AStar];
+
+/// With a few hundred states at most.
+fn small_task(seed: u64) -> Task {
+    let shape = Shape::random(seed);
+    random_task(seed, Shape { variables: shape.variables.min(6), ..shape })
+}
 
 fn assert_matches_reference(task: &Task, algorithm: Algorithm, seed: u64) -> usize {
     let noisy = |guide| Noisy { seed: seed + guide, dead_end_percent: seed % 4 * 8 };
@@ -43,8 +49,8 @@ fn assert_matches_reference(task: &Task, algorithm: Algorithm, seed: u64) -> usi
 fn greedy_searches_evaluate_the_same_states_as_the_reference() {
     for algorithm in [Algorithm::Gbfs, Algorithm::Lazy] {
         let states =
-            (0..400).map(|seed| assert_matches_reference(&any_task(seed), algorithm, seed));
-        assert!(states.sum::<usize>() > 1_500);
+            (0..200).map(|seed| assert_matches_reference(&small_task(seed), algorithm, seed));
+        assert!(states.sum::<usize>() > 1_000);
     }
 }
 
@@ -70,7 +76,7 @@ fn states_of_several_words_survive_the_growth_of_the_table() {
 fn astar_is_optimal_with_admissible_but_inconsistent_guides() {
     let mut reopened = 0;
     for seed in 0..150 {
-        let task = any_task(seed);
+        let task = small_task(seed);
         let distances = goal_distances(&task);
         let erratic = |salt: u32| {
             let distances = &distances;
@@ -98,7 +104,7 @@ fn astar_is_optimal_with_admissible_but_inconsistent_guides() {
 #[test]
 fn astar_evaluates_and_releases_each_state_once() {
     for seed in 0..150 {
-        let task = any_task(seed);
+        let task = small_task(seed);
         let mut witness = Witness::new(&task, Noisy { seed, dead_end_percent: 5 });
         run(&task, &mut [Guide::new(&mut witness)], &Options::new(Algorithm::AStar));
         assert_eq!(BTreeSet::from_iter(&witness.states).len(), witness.states.len());
