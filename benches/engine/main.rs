@@ -5,6 +5,7 @@
 mod jit;
 mod kernels;
 mod state_store;
+mod translator;
 
-criterion::criterion_group!(benches, jit::run, kernels::run, state_store::run);
+criterion::criterion_group!(benches, jit::run, kernels::run, state_store::run, translator::run);
 criterion::criterion_main!(benches);

@@ -55,7 +55,7 @@ impl Generator {
                 });
             }
             self.head = None;
-self.derived += 1;
+            self.derived += 1;
         }
         for number in 0..self.rng.usize(2..5) {
             let arity = self.pick(&[0, 1, 2, 2, 2, 3]);

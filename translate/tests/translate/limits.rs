@@ -21,10 +21,14 @@ fn a_grounding_that_outgrows_its_time_names_the_action() {
         (:action begin :effect (ready))
         (:action swell :parameters (?a ?b ?c ?d ?e ?f) :precondition (ready) :effect (done))";
     let task = parse(domain, &format!("{} (:init) (:goal (done))", objects(30)));
-    let budget = Budget::new(Limits { time: Some(Duration::from_millis(500)), memory: None });
-    let error = translate(&task, &Options::default(), &budget).unwrap_err();
-    assert!(matches!(error, Error::Stopped { reason: Stop::OutOfTime, .. }));
-    assert!(error.to_string().starts_with("out of time while grounding action `swell`"), "{error}");
+    let message = |milliseconds| {
+        let time = Some(Duration::from_millis(milliseconds));
+        let budget = Budget::new(Limits { time, memory: None });
+        translate(&task, &Options::default(), &budget).unwrap_err().to_string()
+    };
+    // On a busy machine, a short limit can pass before the action's turn comes.
+    let mut messages = [50, 500, 5000].into_iter().map(message);
+    assert!(messages.any(|text| text.starts_with("out of time while grounding action `swell`")));
 }
 
 #[test]
