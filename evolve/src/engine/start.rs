@@ -13,7 +13,7 @@ use crate::prompt::Templates;
 use crate::runner::{Machine, Runner};
 use crate::source::{CallId, Mailbox, Pool, Source};
 use crate::store::Store;
-use crate::{Assets, Error, Event, Status, files};
+use crate::{Assets, Error, Event, Status, candidate, files};
 
 /// What can be built and checked before the run's folder is touched.
 pub(crate) struct Parts {
@@ -198,8 +198,10 @@ fn reconcile(
 ) -> Result<Option<Seed>, Error> {
     let Some(stored) = store.settings()? else { return seed.map(Some) };
     let is_named_alike = stored.seed_heuristic == settings.seed_heuristic;
+    // The stored fingerprint may be an earlier release's, so the stored text is checked again.
     let is_stored_seed = |seed: &Seed| -> Result<bool, Error> {
-        Ok(store.find(&seed.fingerprint)?.is_some_and(|program| program.origin.iteration == 0))
+        let stored = store.seed()?.and_then(|program| candidate::check(&program.source).ok());
+        Ok(stored.is_some_and(|stored| stored.fingerprint() == seed.fingerprint))
     };
     let change = changed_setting(&stored, settings).or_else(|| {
         let is_same = store.training_tasks().is_ok_and(|tasks| tasks == suites.identity());

@@ -97,6 +97,11 @@ impl Store {
         self.first(&sql, [fingerprint], program)
     }
 
+    pub(crate) fn seed(&self) -> Result<Option<Program>, Error> {
+        let sql = format!("SELECT {PROGRAM_COLUMNS} FROM programs WHERE iteration = 0");
+        self.first(&sql, [], program)
+    }
+
     pub(crate) fn program(&self, id: ProgramId) -> Result<Program, Error> {
         let sql = format!("SELECT {PROGRAM_COLUMNS} FROM programs WHERE id = ?");
         let found = self.first(&sql, [id.0], program)?;

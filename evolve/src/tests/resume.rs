@@ -117,3 +117,14 @@ fn a_newer_format_is_refused() {
         .unwrap();
     assert!(world.try_run(0, "").unwrap_err().to_string().contains("use a newer rplan"));
 }
+
+#[test]
+fn a_run_resumes_though_its_fingerprints_are_another_releases() {
+    let world = World::new();
+    world.run(1, TUNER);
+    rusqlite::Connection::open(world.path("run/evolution.db"))
+        .unwrap()
+        .execute("UPDATE programs SET fingerprint = 'old ' || fingerprint", [])
+        .unwrap();
+    assert_eq!(world.run(2, TUNER).status.finished, 2);
+}
