@@ -42,6 +42,11 @@ impl Key {
         &self.0
     }
 
+    /// The planners' `--search` argument for eager greedy search, which rplan's own equals.
+    pub fn search_string(&self) -> String {
+        format!("eager_greedy([{self}()])")
+    }
+
     /// The name of the plugin's source file.
     pub fn file_name(&self) -> String {
         format!("{self}.cc")

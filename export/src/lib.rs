@@ -10,7 +10,7 @@ mod planner;
 
 pub use checkout::{Checkout, InstallError};
 pub use key::{Key, KeyError};
-pub use planner::{Counts, Planner, Search};
+pub use planner::{Counts, Planner};
 use rplan_dsl::ir::Program;
 
 /// A planner's interface for plugins.

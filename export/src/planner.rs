@@ -16,16 +16,6 @@ pub struct Planner {
     binary: PathBuf,
 }
 
-/// A search that rplan and the planners do alike.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Search {
-    /// Eager greedy best-first search.
-    Eager,
-    /// Lazy greedy best-first search with preferred operators.
-    Lazy,
-}
-
 /// What a search reports. A run that ended early lacks some.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counts {
@@ -51,21 +41,11 @@ impl Planner {
         Ok(Self { binary: binary.canonicalize().map_err(located)? })
     }
 
-    /// The command that searches a SAS file. It writes its plan into its current folder.
-    pub fn command(&self, key: &Key, search: Search, task: &Path) -> io::Result<Command> {
+    /// The command for eager greedy search on a SAS file. It writes its plan into its current folder.
+    pub fn command(&self, key: &Key, task: &Path) -> io::Result<Command> {
         let mut command = Command::new(&self.binary);
-        command.arg("--search").arg(search.string(key)).stdin(File::open(task)?);
+        command.arg("--search").arg(key.search_string()).stdin(File::open(task)?);
         Ok(command)
-    }
-}
-
-impl Search {
-    /// The planners' `--search` argument for this search with an exported heuristic.
-    pub fn string(self, key: &Key) -> String {
-        match self {
-            Self::Eager => format!("eager_greedy([{key}()])"),
-            Self::Lazy => format!("let(h, {key}(), lazy_greedy([h], preferred=[h]))"),
-        }
     }
 }
 

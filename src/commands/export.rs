@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use clap::ArgGroup;
 use rplan_base::write_whole;
 use rplan_dsl::ir::Program;
-use rplan_export::{Checkout, Key, Search};
+use rplan_export::{Checkout, Key};
 
 use crate::exit::{Exit, Failure, Result};
 use crate::{console, heuristics};
@@ -87,6 +87,6 @@ fn install(
     console::print_line(format_args!(
         "Installed {}. Rebuild {planner}, then run it with\n    --search \"{}\"",
         path.display(),
-        Search::Eager.string(key)
+        key.search_string()
     ))
 }

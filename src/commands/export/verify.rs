@@ -24,20 +24,9 @@ pub(super) struct Args {
     /// Compare a planner that was built with the plugin with rplan, on SAS or PDDL tasks
     #[arg(long, num_args = 2.., value_names = ["PLANNER_BINARY", "TASK"])]
     verify: Vec<PathBuf>,
-    /// The search that both run [default: gbfs]
-    #[arg(long, requires = "verify")]
-    search: Option<Search>,
     /// The wall-clock time for each run [default: 60s]
     #[arg(long, value_name = "TIME", value_parser = parse_duration, requires = "verify")]
     time_limit: Option<Duration>,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Search {
-    /// Eager greedy best-first search
-    Gbfs,
-    /// Lazy greedy best-first search, which also tests the preferred operators
-    Lazy,
 }
 
 /// From the best to the worst.
@@ -66,7 +55,6 @@ struct Ending {
 struct Verifier<'a> {
     planner: Planner,
     key: &'a Key,
-    search: Search,
     time_limit: Duration,
     heuristic: PathBuf,
     scratch: &'a Path,
@@ -85,7 +73,6 @@ pub(super) fn run(args: &Args, source: &Source, key: &Key) -> Result {
     let verifier = Verifier {
         planner,
         key,
-        search: args.search.unwrap_or(Search::Gbfs),
         time_limit: args.time_limit.unwrap_or(Duration::from_secs(60)),
         heuristic,
         scratch: scratch.path(),
@@ -122,12 +109,8 @@ fn tasks(files: &[PathBuf]) -> Result<Vec<Task>> {
 impl Verifier<'_> {
     fn verify(&self, task: &Task) -> Result<Verdict> {
         let sas = self.translate(task)?;
-        let (option, search) = match self.search {
-            Search::Gbfs => ("gbfs", rplan_export::Search::Eager),
-            Search::Lazy => ("lazy", rplan_export::Search::Lazy),
-        };
         let mut command = rplan("solve")?;
-        command.args(["--json", "--search", option, "--h"]).arg(&self.heuristic);
+        command.args(["--json", "--search", "gbfs", "--h"]).arg(&self.heuristic);
         // rplan keeps its own time, so that it still reports the initial value.
         command.arg(format!("--time-limit={}s", self.time_limit.as_secs_f64())).arg("--").arg(&sas);
         let ours = self.finish(&mut command, Duration::MAX)?;
@@ -136,8 +119,7 @@ impl Verifier<'_> {
             return Err(Failure::rendered(exit, ours.errors.trim_end()));
         }
 
-        let mut command =
-            self.planner.command(self.key, search, &sas).map_err(cannot("read the task"))?;
+        let mut command = self.planner.command(self.key, &sas).map_err(cannot("read the task"))?;
         let theirs = self.finish(command.current_dir(self.scratch), self.time_limit)?;
         if theirs.errors.contains(&format!("Plugin '{}' is not defined", self.key)) {
             let advice = "add it with --install and rebuild the planner";
