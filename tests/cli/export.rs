@@ -88,7 +88,7 @@ fn a_planner_that_gives_no_counts_never_agrees() {
     verify_with(&folder, "exit 0", VERIFY).exits(1);
     verify_with(&folder, "exit 34", VERIFY).exits(1);
     verify_with(&folder, "exec sleep 60", &format!("{VERIFY} --time-limit 0.3s")).exits(23);
-    let unknown = "echo \"Plugin 'hdsl_my_best' is not defined.\" >&2; exit 33";
+    let unknown = "echo \"No feature defined for FunctionCallNode 'hdsl_my_best'.\" >&2; exit 33";
     verify_with(&folder, unknown, VERIFY).exits(36).says("rebuild");
     folder.rplan("export ff --verify planner domain.pddl").exits(36).says("PDDL problem");
     folder.rplan("export ff --verify planner my-best.hdsl").exits(33);

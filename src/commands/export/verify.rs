@@ -121,7 +121,10 @@ impl Verifier<'_> {
 
         let mut command = self.planner.command(self.key, &sas).map_err(cannot("read the task"))?;
         let theirs = self.finish(command.current_dir(self.scratch), self.time_limit)?;
-        if theirs.errors.contains(&format!("Plugin '{}' is not defined", self.key)) {
+        if theirs
+            .errors
+            .contains(&format!("No feature defined for FunctionCallNode '{}'", self.key))
+        {
             let advice = "add it with --install and rebuild the planner";
             return Err(Failure::usage(format!("the planner has no `{}`; {advice}", self.key)));
         }
