@@ -32,7 +32,7 @@ fn varied_cases(count: u64) -> Vec<Case> {
 fn the_corners_of_the_language() {
     // faults.hdsl chooses its fault by the number of operators.
     let case = |seed: u64| {
-        let (conditional_effects, axioms) = (seed % 2 == 0, seed % 3 == 0);
+        let (conditional_effects, axioms) = (seed.is_multiple_of(2), seed.is_multiple_of(3));
         let operators = 32 + seed as usize;
         let shape =
             Shape { operators, conditional_effects, axioms, varied_costs: true, ..Shape::STRIPS };
