@@ -7,6 +7,7 @@
 mod allocator;
 mod memory;
 mod report;
+pub(crate) mod shed;
 mod watch;
 
 use std::sync::atomic::{AtomicBool, Ordering};

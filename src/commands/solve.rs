@@ -12,7 +12,7 @@ use rplan_sas::{ReadError, Task};
 use super::translate::translate;
 use crate::exit::{Exit, Failure, Result};
 use crate::heuristics;
-use crate::run::{Ending, Phase, Report, Run};
+use crate::run::{Ending, Phase, Report, Run, shed};
 pub(crate) use config::Args;
 use config::{Config, Input};
 
@@ -68,6 +68,7 @@ fn search(task: &Task, compiled: &[Compiled], config: &Config<'_>, run: &Run) ->
     let mut guides: Vec<Guide<'_>> = std::iter::zip(&mut instances, &config.heuristics)
         .map(|(instance, source)| Guide::new(instance).safe(heuristics::is_safe(source)))
         .collect();
+    shed::start_up_memory();
     run.enter(Phase::Searching)?;
     let found =
         rplan_planner::search(task, &mut guides, &config.search, &run.budget, &run.progress);
