@@ -2,6 +2,7 @@
 
 mod budget;
 mod diagnostic;
+mod guard;
 mod ids;
 mod jagged;
 mod lines;
@@ -14,6 +15,7 @@ mod units;
 
 pub use budget::{Budget, Limits, Stop, resident_bytes};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
+pub use guard::Guard;
 pub use ids::{Id, IdVec};
 pub use jagged::Jagged;
 pub use lines::Lines;

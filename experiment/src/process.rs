@@ -1,22 +1,20 @@
 //! Child processes that keep to their limits and never outlive this one.
 //!
-//! A process that dies of SIGKILL can clean up nothing, and the kernel's parent-death signal
-//! reaches no grandchild, such as the search that Fast Downward's driver starts. So each child
-//! joins the process group of a guard: a shell that waits for the end of a pipe from us, and then
-//! kills its group. The kernel closes that pipe however we die. A child holds the pipe too until it
-//! calls `exec`, by when it is in the group, so none slips through.
+//! Each child joins the process group of a [`Guard`], which so also ends a grandchild, such as the
+//! search that Fast Downward's driver starts.
 //!
 //! `RLIMIT_CPU` counts whole seconds of one process. The limit here is finer and covers the whole
 //! tree, so it is polled in `/proc`, and the resource limit is only a backstop.
 
 use std::fs::{self, File};
-use std::io::{self, PipeWriter, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
+use rplan_base::Guard;
 use rustix::io::retry_on_intr;
 use rustix::process::{Pid, Resource, Rlimit, Signal, WaitId, WaitIdOptions};
 use rustix::process::{kill_process, kill_process_group, prlimit, waitid};
@@ -93,8 +91,8 @@ fn attempt(
         return Err(Error::Interrupted);
     }
     let (stdout, stderr) = (scratch.join("stdout"), scratch.join("stderr"));
-    let guard = Guard::new("kill -s KILL 0", &[])?;
-    let group = Pid::from_child(&guard.shell);
+    let guard = Guard::killing_its_group().cannot("start", "/bin/sh")?;
+    let group = Pid::from_child(guard.leader());
     command.current_dir(scratch).stdin(Stdio::null()).process_group(group.as_raw_pid());
     command.stdout(File::create(&stdout).cannot("create", &stdout)?);
     command.stderr(File::create(&stderr).cannot("create", &stderr)?);
@@ -179,37 +177,6 @@ impl Exit {
         let requests = [Signal::HUP, Signal::INT, Signal::TERM, Signal::KILL];
         let was_asked = requests.iter().any(|request| self.signal() == Some(request.as_raw()));
         self.excess.is_none() && (was_asked || self.status.code() == Some(130))
-    }
-}
-
-/// A shell that runs a script once this value is dropped or this process has died.
-pub(crate) struct Guard {
-    shell: Child,
-    pipe: Option<PipeWriter>,
-}
-
-impl Guard {
-    /// The script finds `arguments` in `"$@"`. It runs in a process group of its own.
-    pub(crate) fn new(script: &str, arguments: &[String]) -> Result<Self, Error> {
-        let (reader, writer) = io::pipe().cannot("create", "a pipe")?;
-        let mut shell = Command::new("/bin/sh");
-        shell.arg("-c").arg(format!("trap '' HUP INT TERM; read -r _; {script}")).arg("guard");
-        shell.args(arguments).stdin(reader).stdout(Stdio::null()).stderr(Stdio::null());
-        let shell = shell.process_group(0).spawn().cannot("start", "/bin/sh")?;
-        Ok(Self { shell, pipe: Some(writer) })
-    }
-
-    /// A standard input for a command that must end before the script runs.
-    pub(crate) fn delay(&self) -> Stdio {
-        let pipe = self.pipe.as_ref().and_then(|pipe| pipe.try_clone().ok());
-        pipe.map_or(Stdio::null(), Stdio::from)
-    }
-}
-
-impl Drop for Guard {
-    fn drop(&mut self) {
-        self.pipe = None;
-        let _ = self.shell.wait();
     }
 }
 

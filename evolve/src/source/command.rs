@@ -3,8 +3,10 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command};
 use std::time::{Duration, Instant};
+
+use rplan_base::Guard;
 
 use super::{Answer, MAX_REPLY_BYTES};
 use crate::control::{Control, POLL_INTERVAL};
@@ -54,11 +56,10 @@ impl Filter {
     }
 }
 
-/// A command in a process group that ends with this value or with rplan, even after `kill -9`:
-/// the group's leader is a shell that kills the group when its input, a pipe from rplan, closes.
+/// A command in a process group that ends with this value or with rplan, even after `kill -9`.
 /// The command's own streams are files, so it can never block on a full pipe.
 struct Job {
-    guard: Child,
+    _guard: Guard,
     child: Child,
     output: File,
     errors: File,
@@ -76,17 +77,9 @@ impl Job {
             .stdin(input)
             .stdout(output.try_clone()?)
             .stderr(errors.try_clone()?);
-        let mut guard = Command::new("/bin/sh")
-            .args(["-c", "read -r _; kill -s KILL 0"])
-            .stdin(Stdio::piped())
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .process_group(0)
-            .spawn()?;
-        match command.process_group(guard.id() as i32).spawn() {
-            Ok(child) => Ok(Self { guard, child, output, errors }),
-            Err(error) => guard.wait().and(Err(error)),
-        }
+        let guard = Guard::killing_its_group()?;
+        let child = command.process_group(guard.leader().id() as i32).spawn()?;
+        Ok(Self { _guard: guard, child, output, errors })
     }
 
     fn written(&self) -> io::Result<u64> {
@@ -96,8 +89,6 @@ impl Job {
 
 impl Drop for Job {
     fn drop(&mut self) {
-        // `wait` closes the guard's input first.
-        let _ = self.guard.wait();
         let _ = self.child.kill();
         let _ = self.child.wait();
     }

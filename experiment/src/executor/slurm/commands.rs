@@ -7,10 +7,11 @@ use std::time::Duration;
 
 use rplan_base::Set;
 
+use rplan_base::Guard;
+
 use super::Slurm;
 use crate::error::{Context, Error};
 use crate::folder::write;
-use crate::process::Guard;
 use crate::runner::Runner;
 use crate::suite::digest;
 
@@ -48,7 +49,8 @@ impl Cluster {
                 .is_none_or(|parameters| parameters.to_uppercase().contains("MEMORY")),
             script: work.join("job.sh"),
             user_options: named.chain(slurm.options.iter().cloned()).collect(),
-            guard: Guard::new("exec scancel \"$@\"", &selection(&job_name))?,
+            guard: Guard::new("exec scancel \"$@\"", &selection(&job_name))
+                .cannot("start", "/bin/sh")?,
             job_name,
         };
         write(&cluster.script, SCRIPT)?;
