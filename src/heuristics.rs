@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use rplan_base::{Source, closest};
+use rplan_dsl::ir::Program;
 use rplan_jit::Compiled;
 
 use crate::console;
@@ -52,11 +53,14 @@ pub(crate) fn unknown(name: &str, kind: &str) -> Failure {
     Failure::usage(format_args!("there is no {kind} `{name}`; {help}"))
 }
 
+/// Checks a program.
+pub(crate) fn check(source: &Source) -> Result<Program> {
+    rplan_dsl::compile(source).map_err(|errors| Failure::rendered(Exit::BadInput, errors))
+}
+
 /// Checks a program and compiles it to machine code.
 pub(crate) fn compile(source: &Source, options: &rplan_jit::Options) -> Result<Compiled> {
-    let program =
-        rplan_dsl::compile(source).map_err(|errors| Failure::rendered(Exit::BadInput, errors))?;
-    Compiled::new(program, options).map_err(|error| Failure::new(Exit::BadInput, error))
+    Compiled::new(check(source)?, options).map_err(|error| Failure::new(Exit::BadInput, error))
 }
 
 /// Whether a program's dead ends are proofs. Its text decides that, and never its name.

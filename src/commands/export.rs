@@ -10,7 +10,7 @@ use rplan_base::write_whole;
 use rplan_dsl::ir::Program;
 use rplan_export::{Checkout, Key};
 
-use crate::exit::{Exit, Failure, Result};
+use crate::exit::{Failure, Result};
 use crate::{console, heuristics};
 
 #[derive(clap::Args)]
@@ -45,8 +45,7 @@ enum Target {
 
 pub(crate) fn run(args: Args) -> Result {
     let source = heuristics::resolve(&args.heuristic)?;
-    let program =
-        rplan_dsl::compile(&source).map_err(|errors| Failure::rendered(Exit::BadInput, errors))?;
+    let program = heuristics::check(&source)?;
     let key = args.name.unwrap_or_else(|| Key::for_file(Path::new(source.name())));
     let target = args.target.map(|target| match target {
         Target::Scorpion => rplan_export::Target::Scorpion,
