@@ -1,5 +1,6 @@
 //! `--executor slurm`, on a real cluster that the test starts, and on scripts that play a bad one.
 
+use std::io::Write;
 use std::net::TcpListener;
 use std::process::{Child, Stdio};
 
@@ -20,7 +21,9 @@ impl Cluster {
         let tools = "for tool in munged slurmctld slurmd sbatch; do command -v $tool || exit; done";
         if folder.shell(tools).exit != Some(0) {
             assert!(std::env::var_os("RPLAN_REQUIRE_TOOLS").is_none_or(|it| it != "1"), "no Slurm");
-            eprintln!("skipped: this needs munge, slurmctld, slurmd and slurm-client");
+            // Unlike `eprintln!`, this is not hidden by the test runner.
+            let note = "skipped: a real cluster needs munge, slurmctld, slurmd and slurm-client\n";
+            std::io::stderr().write_all(note.as_bytes()).unwrap();
             return None;
         }
         let listeners = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
@@ -91,6 +94,23 @@ fn a_real_cluster_gives_the_local_results_and_is_left_clean() {
     }
     let refused = cluster.bench(&folder, "--out refused --suite tasks --slurm-partition nowhere");
     finish(refused).exits(36).says("invalid partition");
+}
+
+#[test]
+fn an_evolution_is_scored_on_a_real_cluster() {
+    let Some(cluster) = Cluster::start() else { return };
+    let folder = Folder::with_example("hanoi");
+    folder.write(
+        "settings.toml",
+        "random_seed = 1\niterations = 2\nslurm = { poll_s = 0.3 }\n\
+         training = { suite = 'problem.pddl', min_time_limit = '5s', memory_limit = '200M' }",
+    );
+    let configuration = cluster.folder.path("slurm.conf").display().to_string();
+    let evolve = "evolve --out run --config settings.toml";
+    finish(start(&folder, evolve, &[("SLURM_CONF", &configuration)])).exits(0);
+    // FF's calibration, the seed and at least one child.
+    assert!(cluster.ask("squeue -h -r -t all -o %i").lines().count() >= 3);
+    folder.rplan("solve domain.pddl problem.pddl --h run/best.hdsl").exits(0);
 }
 
 /// A cluster whose queue is always empty. `sbatch` has the array's last index in `$last`, the
