@@ -149,7 +149,7 @@ impl Kernels {
 }
 
 /// What to compute, and how.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Settings {
     /// The operators' own costs.

@@ -2,10 +2,10 @@
 
 use rplan_base::Stop;
 
-use super::Search;
 use super::buckets::Buckets;
 use super::expander::{Expander, Successor};
 use super::frame::{Closed, Frame};
+use super::leg::Search;
 use crate::segmented::Segmented;
 use crate::space::{Step, Store};
 use crate::{Estimate, Origin, StateId};

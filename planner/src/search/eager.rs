@@ -8,8 +8,9 @@ use rplan_sas::Op;
 
 use super::expander::{Expander, Successor};
 use super::frame::{Closed, Frame};
+use super::leg::Search;
 use super::open::{Kind, Mergeable, OpenLists};
-use super::{Options, Outcome, Search};
+use super::{Options, Outcome};
 use crate::segmented::Segmented;
 use crate::space::{Step, Store};
 use crate::{Origin, StateId};

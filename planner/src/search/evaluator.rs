@@ -3,8 +3,12 @@
 use rplan_base::Budget;
 use rplan_sas::{Fact, Op, Task};
 
-use super::{Algorithm, Guide, Options, Outcome, Progress, Statistics};
+use super::leg::Leg;
+use super::{Algorithm, Guide, Outcome, Progress, Statistics};
 use crate::{Batch, Estimate, Heuristic, HeuristicError, Origin, Request, StateId};
+
+/// A new least estimate earns only a part of the patience, or slow progress could hold up a relay.
+const REFUND_DIVISOR: u64 = 8;
 
 pub(super) struct Evaluator<'a> {
     pub(super) statistics: Statistics,
@@ -12,8 +16,17 @@ pub(super) struct Evaluator<'a> {
     pub(super) estimates: Vec<Estimate>,
     /// The applicable operators that some guide prefers in the latest state, sorted.
     pub(super) preferred: Vec<Op>,
+    /// All operators that the guides named there, in their order.
+    pub(super) advice: Vec<Op>,
     /// Whether some guide gave the latest state its least estimate so far.
     pub(super) made_progress: bool,
+    /// The first state with the first guide's least estimate.
+    pub(super) best_state: StateId,
+    /// The number of the next state. The statistics also count those of earlier stages.
+    next_state: StateId,
+    patience: u64,
+    /// The count of expansions past which the search has stalled.
+    deadline: u64,
     members: Vec<Member<'a>>,
     task: &'a Task,
     wants_preferred: bool,
@@ -30,13 +43,8 @@ struct Member<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn new(
-        task: &'a Task,
-        guides: &'a mut [Guide<'_>],
-        options: &Options,
-        budget: &'a Budget,
-        progress: &'a Progress,
-    ) -> Self {
+    pub(super) fn new(leg: Leg<'a>, guides: &'a mut [Guide<'_>], statistics: Statistics) -> Self {
+        let Leg { task, options, patience, budget, progress, .. } = leg;
         let estimates = vec![Estimate::DeadEnd; guides.len()];
         let members = guides.iter_mut().map(|Guide { heuristic, is_safe }| Member {
             heuristic: &mut **heuristic,
@@ -44,10 +52,15 @@ impl<'a> Evaluator<'a> {
             best: None,
         });
         Self {
-            statistics: Statistics::default(),
+            statistics,
             estimates,
             preferred: Vec::new(),
+            advice: Vec::new(),
             made_progress: false,
+            best_state: StateId(0),
+            next_state: StateId(0),
+            patience,
+            deadline: statistics.expanded.saturating_add(patience),
             members: members.collect(),
             task,
             wants_preferred: options.preferred && options.algorithm != Algorithm::AStar,
@@ -70,10 +83,11 @@ impl<'a> Evaluator<'a> {
         if self.statistics.evaluated >= self.max_evaluations {
             return Err(Outcome::EvaluationLimit);
         }
-        let id = StateId(self.statistics.evaluated as u32);
+        let id = self.next_state;
         self.preferred.clear();
+        self.advice.clear();
         for (guide, member) in self.members.iter_mut().enumerate() {
-            let preferred = self.wants_preferred.then_some(&mut self.preferred);
+            let preferred = self.wants_preferred.then_some(&mut self.advice);
             let request = Request { id, state, origin, position, preferred };
             self.estimates[guide] =
                 member.heuristic.evaluate(request).map_err(|error| match error {
@@ -82,14 +96,20 @@ impl<'a> Evaluator<'a> {
                 })?;
         }
         self.statistics.evaluated += 1;
+        self.next_state.0 += 1;
         self.statistics.initial_h.get_or_insert(self.estimates[0]);
         let is_alive = !self.estimates.contains(&Estimate::DeadEnd) || !self.prune(id);
         if is_alive {
-            self.note_progress();
+            self.note_progress(id);
             self.keep_applicable(state);
         }
         self.progress.publish(&self.statistics);
         Ok(is_alive)
+    }
+
+    #[inline]
+    pub(super) fn has_stalled(&self) -> bool {
+        self.statistics.expanded > self.deadline
     }
 
     #[inline]
@@ -130,7 +150,8 @@ impl<'a> Evaluator<'a> {
     }
 
     #[inline]
-    fn note_progress(&mut self) {
+    fn note_progress(&mut self, state: StateId) {
+        let old_best = self.members[0].best;
         self.made_progress = false;
         for (member, &estimate) in self.members.iter_mut().zip(&self.estimates) {
             if let Estimate::Finite(h) = estimate
@@ -140,13 +161,21 @@ impl<'a> Evaluator<'a> {
                 self.made_progress = true;
             }
         }
-        self.statistics.best_h = self.members[0].best;
+        if self.made_progress {
+            let latest = self.statistics.expanded.saturating_add(self.patience);
+            self.deadline =
+                self.deadline.saturating_add(self.patience / REFUND_DIVISOR).min(latest);
+        }
+        if self.members[0].best != old_best {
+            (self.best_state, self.statistics.best_h) = (state, self.members[0].best);
+        }
     }
 
     #[inline]
     fn keep_applicable(&mut self, state: &[Fact]) {
-        if !self.preferred.is_empty() {
-            self.preferred.retain(|&op| self.task.is_applicable(op, state));
+        if !self.advice.is_empty() {
+            self.preferred
+                .extend(self.advice.iter().filter(|&&op| self.task.is_applicable(op, state)));
             self.preferred.sort_unstable();
             self.preferred.dedup();
         }

@@ -6,6 +6,7 @@ use rplan_sas::{Op, Task};
 use super::Outcome;
 use super::evaluator::Evaluator;
 use super::forecast::Forecast;
+use super::leg::Halt;
 use crate::StateId;
 use crate::space::{Cursor, Expansion, Generator, Packing, Store};
 
@@ -28,10 +29,12 @@ pub(super) struct Closed(Vec<u64>);
 impl<'a, 'e> Frame<'a, 'e> {
     pub(super) fn new(
         packing: &'a Packing<'a>,
+        prefix: &[Op],
         evaluator: &'a mut Evaluator<'e>,
         budget: &'a Budget,
     ) -> Result<Self, Stop> {
-        let (task, cursor) = (packing.task, Cursor::new(packing));
+        let (task, mut cursor) = (packing.task, Cursor::new(packing));
+        cursor.walk(prefix);
         let store = Store::new(packing, cursor.words(), budget)?;
         let generator = Generator::new(task, budget)?;
         let (forecast, scout) = (Forecast::new(packing), Cursor::new(packing));
@@ -45,13 +48,16 @@ impl<'a, 'e> Frame<'a, 'e> {
 
     /// Counts and records an expansion of the cursor's state, unless that is a goal state.
     #[inline]
-    pub(super) fn expand(&mut self, state: StateId) -> Result<Option<Expansion>, Stop> {
+    pub(super) fn expand(&mut self, state: StateId) -> Result<Option<Expansion>, Halt> {
         self.budget.check()?;
         self.evaluator.statistics.expanded += 1;
         if self.task.is_goal(self.cursor.facts()) {
             return Ok(None);
         }
-        self.store.expand(state, &self.cursor).map(Some)
+        if self.evaluator.has_stalled() {
+            return Err(Halt::Stalled);
+        }
+        Ok(Some(self.store.expand(state, &self.cursor)?))
     }
 
     #[inline]

@@ -8,14 +8,17 @@
 use rplan_base::Stop;
 use rplan_sas::{Fact, Op};
 
+use super::Options;
 use super::forecast::Target;
 use super::frame::{Closed, Frame};
+use super::leaps::Leaps;
+use super::leg::Search;
 use super::open::{Kind, Mergeable, OpenLists};
-use super::{Options, Search};
 use crate::space::{Expansion, Step, Store};
 use crate::{Batch, Origin, StateId};
 
-pub(super) fn run(frame: &mut Frame, options: &Options) -> Search {
+pub(super) fn run(frame: &mut Frame, options: &Options, probes: bool) -> Search {
+    let mut leaps = probes.then(|| Leaps::new(frame));
     let open = OpenLists::new(frame.evaluator.estimates.len(), options);
     let fronts = vec![Front::default(); open.lists.len()];
     let (released, expected, ops, changes, starts) = Default::default();
@@ -27,6 +30,15 @@ pub(super) fn run(frame: &mut Frame, options: &Options) -> Search {
                 return Ok(Some(frame.store.path(state)));
             };
             search.enqueue(frame, expansion)?;
+            if let Some(leaps) = &mut leaps
+                && let Some(end) = leaps.leap(frame, state)?
+            {
+                state = end;
+                frame.evaluator.statistics.generated += 1;
+                frame.store.load(state, &mut frame.cursor);
+                is_alive = frame.evaluator.evaluate(frame.cursor.facts(), None, None)?;
+                continue;
+            }
         }
         let step = loop {
             let Some(step) = search.next_step(frame)? else { return Ok(None) };

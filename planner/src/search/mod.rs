@@ -8,19 +8,20 @@ mod expander;
 mod forecast;
 mod frame;
 mod lazy;
+mod leaps;
+mod leg;
 mod open;
+mod relay;
 mod statistics;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rplan_base::{Budget, Diagnostic, Stop};
 use rplan_sas::{Op, Task};
 
-use self::evaluator::Evaluator;
-use self::frame::Frame;
+pub use self::relay::{Relay, Stage};
 pub use self::statistics::{Progress, Statistics};
-use crate::space::Packing;
-use crate::{Estimate, Heuristic, HeuristicError, Request};
+use crate::Heuristic;
 
 /// Searches for a plan.
 ///
@@ -34,29 +35,9 @@ pub fn search(
     budget: &Budget,
     progress: &Progress,
 ) -> Report {
-    if guides.is_empty() {
-        return search(task, &mut [Guide::new(&mut Zero)], options, budget, progress);
-    }
-    let start = Instant::now();
-    let packing = Packing::new(task);
-    let mut evaluator = Evaluator::new(task, guides, options, budget, progress);
-    let mut frame = Frame::new(&packing, &mut evaluator, budget);
-    let setup_time = start.elapsed();
-    let result = match (&mut frame, options.algorithm) {
-        (Err(stop), _) => Err(Outcome::Stopped(*stop)),
-        (Ok(frame), Algorithm::Gbfs) => eager::run(frame, options),
-        (Ok(frame), Algorithm::Lazy) => lazy::run(frame, options),
-        (Ok(frame), Algorithm::AStar) => astar::run(frame),
-    };
-    let search_time = start.elapsed() - setup_time;
-    drop(frame);
-    let outcome = match result {
-        Ok(Some(plan)) => Outcome::Solved(plan),
-        Ok(None) => evaluator.exhausted(),
-        Err(outcome) => outcome,
-    };
-    progress.publish(&evaluator.statistics);
-    Report { outcome, statistics: evaluator.statistics, setup_time, search_time }
+    let stages = [Stage::new(*options)];
+    let report = Relay::new(task, &stages, budget, progress).run(guides);
+    report.expect("a lone stage that never stalls ends its relay")
 }
 
 /// A search algorithm.
@@ -69,6 +50,10 @@ pub enum Algorithm {
     Lazy,
     /// A* with reopening. Its plans are optimal if the guides are admissible.
     AStar,
+    /// Lazy search that also leaps ahead. It takes a state's preferred operators for a relaxed plan,
+    /// listed from the goals backwards, carries out what it can of that, and goes on from the end.
+    /// The guides see such a state as the start of a new path.
+    Probing,
 }
 
 /// How to search.
@@ -89,7 +74,7 @@ pub struct Options {
 impl Options {
     /// No limit, and preferred operators only in lazy search, with a boost of 1000.
     pub fn new(algorithm: Algorithm) -> Self {
-        let preferred = algorithm == Algorithm::Lazy;
+        let preferred = matches!(algorithm, Algorithm::Lazy | Algorithm::Probing);
         Self { algorithm, max_evaluations: None, preferred, boost: 1000 }
     }
 }
@@ -155,16 +140,5 @@ pub enum Outcome {
 impl From<Stop> for Outcome {
     fn from(stop: Stop) -> Self {
         Self::Stopped(stop)
-    }
-}
-
-/// A plan, or none if the states ran out, or an early end.
-type Search = Result<Option<Vec<Op>>, Outcome>;
-
-struct Zero;
-
-impl Heuristic for Zero {
-    fn evaluate(&mut self, _: Request<'_>) -> Result<Estimate, HeuristicError> {
-        Ok(Estimate::Finite(0))
     }
 }

@@ -56,6 +56,15 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Applies operators one after the other.
+    pub(crate) fn walk(&mut self, path: &[Op]) {
+        let mut parent = Vec::new();
+        for &op in path {
+            parent.clone_from(&self.words);
+            self.load_successor(&parent, op);
+        }
+    }
+
     /// Appends the facts that the successor by `op` has and this state lacks.
     #[inline]
     pub(crate) fn append_changes(&mut self, op: Op, changes: &mut Vec<Fact>) {

@@ -5,7 +5,7 @@
 //! lookup meets one, it replays that state's step and compares the words. To grow, the table is
 //! freed and rebuilt from the steps, so the old and the new one never coexist.
 
-use rplan_base::{Budget, Stop};
+use rplan_base::{Budget, Map, Stop};
 use rplan_sas::Op;
 
 use super::steps::{Expansion, Step, Steps};
@@ -25,6 +25,8 @@ pub(crate) struct Store<'a> {
     table: Table,
     /// The state of each expansion.
     expanded: Segmented<StateId>,
+    /// The operators that lead from its state to each expansion that [`leap`](Self::leap) made.
+    approaches: Map<Expansion, Box<[Op]>>,
     /// Space for two packed states.
     scratch: [Vec<u32>; 2],
     budget: &'a Budget,
@@ -53,7 +55,14 @@ impl<'a> Store<'a> {
         let mut states = States { packing, initial: initial.to_vec(), steps, packed };
         states.steps.push(Step::default())?;
         let (expanded, scratch) = (Segmented::default(), [initial.to_vec(), initial.to_vec()]);
-        let mut store = Self { states, table: Table::EMPTY, expanded, scratch, budget };
+        let mut store = Self {
+            states,
+            table: Table::EMPTY,
+            expanded,
+            approaches: Map::default(),
+            scratch,
+            budget,
+        };
         store.grow()?;
         Ok(store)
     }
@@ -95,6 +104,24 @@ impl<'a> Store<'a> {
             Some(_) => Ok(None),
             None => self.insert(step, hash).map(Some),
         }
+    }
+
+    /// Adds the state that several operators lead to from `start`, unless it is known. `before_last`
+    /// is the packed state in which the last one applies. The states on the way stay unknown.
+    pub(crate) fn leap(
+        &mut self,
+        start: StateId,
+        (approach, op): (&[Op], Op),
+        before_last: &[u32],
+    ) -> Result<Option<StateId>, Stop> {
+        self.states.packed.push_row(before_last)?;
+        let from = Expansion(self.expanded.push(start)?);
+        let new = self.insert_if_new(Step { from, op })?;
+        match new {
+            Some(_) => drop(self.approaches.insert(from, approach.into())),
+            None => self.discard_expansion(),
+        }
+        Ok(new)
     }
 
     /// Records an expansion of `state`, on which the cursor stands.
@@ -145,7 +172,11 @@ impl<'a> Store<'a> {
     pub(crate) fn path(&self, state: StateId) -> Vec<Op> {
         let steps =
             std::iter::successors(self.step(state), |step| self.step(self.state(step.from)));
-        let mut plan: Vec<Op> = steps.map(|step| step.op).collect();
+        let mut plan = Vec::new();
+        for step in steps {
+            plan.push(step.op);
+            plan.extend(self.approaches.get(&step.from).into_iter().flatten().rev());
+        }
         plan.reverse();
         plan
     }

@@ -4,6 +4,7 @@ mod definition;
 mod kernels;
 mod limits;
 mod reference;
+mod relays;
 mod searches;
 mod shortening;
 mod support;

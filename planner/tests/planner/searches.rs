@@ -10,7 +10,7 @@ use crate::support::{Closure, Noisy, Witness, plan_cost, run};
 pub(crate) const ALGORITHMS: [Algorithm; 3] = [Algorithm::Gbfs, Algorithm::Lazy, Algorithm::AStar];
 
 /// With a few hundred states at most.
-fn small_task(seed: u64) -> Task {
+pub(crate) fn small_task(seed: u64) -> Task {
     let shape = Shape::random(seed);
     random_task(seed, Shape { variables: shape.variables.min(6), ..shape })
 }
