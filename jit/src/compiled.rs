@@ -14,7 +14,7 @@ use rplan_sas::Task;
 use crate::analysis::Analysis;
 use crate::layout::{Layouts, lay_out};
 use crate::lower::{self, Lowered};
-use crate::runtime::{Context, Kernel};
+use crate::runtime::{Context, Kernel, KernelSet};
 use crate::{CompileError, Error, Instance, Options};
 
 /// Lowering recurses through nested code and inlined calls, so it gets a stack of its own.
@@ -57,7 +57,13 @@ impl Compiled {
 
     /// Runs the program's top level on a task. `budget` limits that and every evaluation.
     pub fn instantiate<'t>(&self, task: &'t Task, budget: &Budget) -> Result<Instance<'t>, Error> {
-        Instance::new(Arc::clone(&self.0), task, budget)
+        Instance::new(Arc::clone(&self.0), task, budget, KernelSet::default())
+    }
+
+    /// Like [`instantiate`](Self::instantiate), with the task and the budget of an instance that is
+    /// no longer needed. It takes over that one's kernels, which on a large task are most of set-up.
+    pub fn instantiate_after<'t>(&self, previous: Instance<'t>) -> Result<Instance<'t>, Error> {
+        previous.replace(Arc::clone(&self.0))
     }
 }
 

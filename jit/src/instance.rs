@@ -11,7 +11,7 @@ use rplan_sas::Task;
 
 use crate::Error;
 use crate::compiled::Code;
-use crate::runtime::{Machine, PathStore};
+use crate::runtime::{KernelSet, Machine, PathStore};
 
 /// The native stack that the runtime's own functions and signal handlers may use.
 const HOST_STACK: usize = 1 << 20;
@@ -28,23 +28,40 @@ pub struct Instance<'t> {
     stack: DefaultStack,
     error: Option<Error>,
     code: Arc<Code>,
+    task: &'t Task,
 }
 
 impl<'t> Instance<'t> {
-    pub(crate) fn new(code: Arc<Code>, task: &'t Task, budget: &Budget) -> Result<Self, Error> {
+    pub(crate) fn new(
+        code: Arc<Code>,
+        task: &'t Task,
+        budget: &Budget,
+        spare: KernelSet,
+    ) -> Result<Self, Error> {
         let stack = code.lowered.stack + HOST_STACK + code.layouts.len() * STACK_PER_TYPE;
         let mut instance = Self {
-            machine: Machine::new(Arc::clone(&code), task, budget)?,
+            machine: Machine::new(Arc::clone(&code), task, budget, spare)?,
             paths: code.program.path.map(|path| PathStore::new(path.ty)),
             stack: DefaultStack::new(stack).map_err(|_| Stop::OutOfMemory)?,
             error: None,
             code,
+            task,
         };
         let (set_up, context) = (instance.code.set_up, instance.machine.pointer());
         // SAFETY: the context and the stack were made for this code.
         corosensei::on_stack(&mut instance.stack, || unsafe { set_up(context) });
         instance.check()?;
         Ok(instance)
+    }
+
+    /// An instance of `code` with this one's task, budget and kernels.
+    pub(crate) fn replace(mut self, code: Arc<Code>) -> Result<Self, Error> {
+        let context = self.machine.context();
+        let (kernels, budget) =
+            (std::mem::take(&mut context.kernels), context.heap.arena.budget().clone());
+        let task = self.task;
+        drop(self);
+        Self::new(code, task, &budget, kernels)
     }
 
     /// Evaluates a state as [`Heuristic::evaluate`] does, with more detail on a fault.

@@ -29,7 +29,8 @@ enum Output {
 }
 
 /// The kernels that a program reaches: for real costs, and for unit costs.
-pub(crate) struct KernelSet([Option<Kernels>; 2]);
+#[derive(Default)]
+pub(crate) struct KernelSet([Option<(Settings, Box<Kernels>)>; 2]);
 
 /// `relax::Plan`.
 #[repr(C)]
@@ -84,8 +85,14 @@ impl Kernel {
 }
 
 impl KernelSet {
-    pub(crate) fn new(code: &Code, task: &Task, budget: &Budget) -> Result<Self, Stop> {
-        let build = |costs, has_unit_costs| {
+    /// Builds those that `spare`, which is of the same task, does not have.
+    pub(crate) fn new(
+        code: &Code,
+        task: &Task,
+        budget: &Budget,
+        mut spare: Self,
+    ) -> Result<Self, Stop> {
+        let mut build = |costs, has_unit_costs: bool| {
             let reaches = |output| code.kernels.contains(&Kernel { output, has_unit_costs });
             let scope = match reaches(Output::Exploration) {
                 true => Scope::AllFacts,
@@ -94,17 +101,22 @@ impl KernelSet {
             };
             let mut settings = Settings::new(costs, scope);
             settings.method = code.options.kernels?;
-            Some(Kernels::new(task, settings, budget))
+            let kept =
+                spare.0[usize::from(has_unit_costs)].take().filter(|kept| kept.0 == settings);
+            Some(kept.map_or_else(
+                || Ok((settings, Box::new(Kernels::new(task, settings, budget)?))),
+                Ok::<_, Stop>,
+            ))
         };
         Ok(Self([build(Costs::Real, false).transpose()?, build(Costs::Unit, true).transpose()?]))
     }
 
     pub(crate) fn prepare(&mut self, batch: &Batch<'_>) {
-        self.0.iter_mut().flatten().for_each(|kernels| kernels.prepare(batch));
+        self.0.iter_mut().flatten().for_each(|(_, kernels)| kernels.prepare(batch));
     }
 
     pub(crate) fn lookahead(&self) -> usize {
-        self.0.iter().flatten().map(Kernels::lookahead).max().unwrap_or(0)
+        self.0.iter().flatten().map(|(_, kernels)| kernels.lookahead()).max().unwrap_or(0)
     }
 }
 
@@ -126,7 +138,10 @@ impl<'a> Call<'a> {
             len => unsafe { slice::from_raw_parts(facts, len) },
         };
         Self {
-            kernels: context.kernels.0[unit].as_mut().expect("set-up builds what the code reaches"),
+            kernels: &mut context.kernels.0[unit]
+                .as_mut()
+                .expect("set-up builds what the code reaches")
+                .1,
             state,
             // Any state that the program made lies in the arena.
             position: context.position.filter(|_| facts == context.state),

@@ -63,7 +63,12 @@ pub(crate) struct Machine<'t> {
 }
 
 impl<'t> Machine<'t> {
-    pub(crate) fn new(code: Arc<Code>, task: &'t Task, budget: &Budget) -> Result<Self, Stop> {
+    pub(crate) fn new(
+        code: Arc<Code>,
+        task: &'t Task,
+        budget: &Budget,
+        spare: KernelSet,
+    ) -> Result<Self, Stop> {
         let size = code.lowered.fault_values + code.lowered.max_fault_values * size_of::<i64>();
         let layout = Layout::from_size_align(size, align_of::<Context<'_>>());
         let layout = layout.map_err(|_| Stop::OutOfMemory)?;
@@ -82,7 +87,7 @@ impl<'t> Machine<'t> {
             growing_size: 0,
             position: None,
             mutexes: code.uses_mutexes.then(|| task.mutexes()),
-            kernels: KernelSet::new(&code, task, budget)?,
+            kernels: KernelSet::new(&code, task, budget, spare)?,
             heap: Heap::new(code, view.counts, budget.clone()),
             task: view,
         };

@@ -149,6 +149,31 @@ fn kernels_leave_the_librarys_tables_unbuilt() {
     assert_eq!(compiled.instantiate(&task, &budget).unwrap().allocated_bytes(), 0);
 }
 
+#[test]
+fn an_instance_that_takes_over_kernels_gives_the_values_of_a_new_one() {
+    let values =
+        ["hadd(s)", "unit_hadd(s)", "unit_explore(s).cost[0 as Fact]", "unit_plan(s).cost"];
+    let programs = values.map(|value| {
+        compile(&format!(
+            "use relax; let mut calls = 0;
+            fn eval(s: State) -> int {{ calls += 1; min(relax::{value}, 999) + calls }}"
+        ))
+    });
+    for seed in 0..20 {
+        let (task, budget) = (any_task(seed), Budget::default());
+        let (walk, mut instance) =
+            (walk(&task, seed, 4), programs[0].instantiate(&task, &budget).unwrap());
+        for compiled in [0, 0, 1, 3, 2, 2, 1, 0].map(|index| &programs[index]) {
+            instance = compiled.instantiate_after(instance).unwrap();
+            for (position, (expected, _)) in
+                run(compiled, &task, &walk, &budget).0.iter().enumerate()
+            {
+                assert_eq!(number(instance.estimate(request(&walk, position)).unwrap()), *expected);
+            }
+        }
+    }
+}
+
 /// The estimates of some states on their own, and of their successors as batches.
 fn expand_samples(compiled: &Compiled, task: &Task, seed: u64) -> Vec<i64> {
     let mut instance = compiled.instantiate(task, &Budget::default()).unwrap();
