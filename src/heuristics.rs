@@ -12,9 +12,20 @@ use crate::exit::{Exit, Failure, Result};
 /// The name and the text of each file in heuristics/, sorted by name.
 pub(crate) const SHIPPED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/heuristics.rs"));
 
-/// The baselines that never call a solvable state a dead end, on any task that they accept.
-const SAFE: [&str; 9] =
-    ["blind", "goalcount", "hmax", "add", "ff", "lmcount", "lmcut", "hm", "pdbs"];
+/// The heuristics that never call a solvable state a dead end, on any task that they accept.
+const SAFE: [&str; 11] = [
+    "blind",
+    "goalcount",
+    "hmax",
+    "add",
+    "ff",
+    "ff-unit",
+    "lmcount",
+    "lmcut",
+    "hm",
+    "pdbs",
+    "width",
+];
 
 /// The source of a shipped heuristic, under the file name `NAME.hdsl`.
 pub(crate) fn shipped(name: &str) -> Option<Source> {

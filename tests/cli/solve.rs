@@ -82,6 +82,33 @@ fn unsolvable_needs_a_proof() {
 }
 
 #[test]
+fn the_default_goes_through_its_stages_to_a_proof_and_repeats_itself() {
+    // Lamps go on and off in pairs, so nine are never all on. No relaxation sees that.
+    let folder = Folder::new();
+    folder.write(
+        "domain.pddl",
+        "(define (domain lamps) (:predicates (on ?a))
+          (:action light :parameters (?a ?b)
+            :precondition (and (not (= ?a ?b)) (not (on ?a)) (not (on ?b))) :effect (and (on ?a) (on ?b)))
+          (:action move :parameters (?a ?b)
+            :precondition (and (on ?a) (not (on ?b))) :effect (and (not (on ?a)) (on ?b))))",
+    );
+    folder.write(
+        "problem.pddl",
+        "(define (problem nine) (:domain lamps) (:objects a b c d e f g h i) (:init)
+          (:goal (forall (?a) (on ?a))))",
+    );
+    let evaluated = |flags: &str, exit| {
+        let report = folder.rplan(&format!("{SOLVE} --json {flags}")).exits(exit).json();
+        report["evaluated"].as_u64().unwrap()
+    };
+    let (states, total) = (evaluated("--h blind", 11), evaluated("", 11));
+    assert!(states == 256 && total > 2 * states, "{states} {total}");
+    assert_eq!(evaluated("--no-kernels", 11), total);
+    assert_eq!(evaluated("--max-evaluations 400", 12), 400);
+}
+
+#[test]
 fn a_heuristic_is_found_by_name_or_by_file() {
     let folder = Folder::with_example("hanoi");
     folder.rplan(&format!("{SOLVE} --h add.hdsl")).exits(0).says("using the shipped `add`");

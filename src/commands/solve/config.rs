@@ -3,22 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use rplan_base::Source;
-use rplan_planner::Algorithm;
+use rplan_planner::{Algorithm, Options, Stage};
 
+use super::default;
 use crate::commands::translate::{TranslatorArgs, check_output};
 use crate::exit::{Failure, Result};
 use crate::{heuristics, run};
-
-/// What `solve` does with neither `--h` nor `--search`.
-const DEFAULT: Strategy =
-    Strategy { search: Search::Lazy, heuristics: &["ff"], shortens_plan: true };
-
-struct Strategy {
-    search: Search,
-    heuristics: &'static [&'static str],
-    /// Whether to remove needless steps from the plan.
-    shortens_plan: bool,
-}
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -60,9 +50,10 @@ enum Search {
 
 pub(super) struct Config<'a> {
     pub(super) input: Input<'a>,
-    pub(super) heuristics: Vec<Source>,
+    pub(super) stages: Vec<Stage>,
+    /// Those of each stage.
+    pub(super) heuristics: Vec<Vec<Source>>,
     pub(super) jit: rplan_jit::Options,
-    pub(super) search: rplan_planner::Options,
     pub(super) shortens_plan: bool,
     pub(super) plan_file: Option<&'a Path>,
 }
@@ -81,35 +72,31 @@ impl<'a> Config<'a> {
                 [&args.first].into_iter().chain(&args.problem).chain(&args.heuristics),
             )?;
         }
-        let strategy = match (args.search, args.heuristics.is_empty()) {
-            (None, true) => DEFAULT,
-            (search, _) => search.unwrap_or(Search::Gbfs).strategy(),
-        };
-        let heuristics = match args.heuristics.is_empty() {
-            true => strategy.heuristics.iter().map(heuristics::resolve).collect::<Result<_>>()?,
-            false => args.heuristics.iter().map(heuristics::resolve).collect::<Result<_>>()?,
-        };
+        let is_default = args.search.is_none() && args.heuristics.is_empty();
+        let stages = if is_default { default::stages()? } else { vec![chosen_stage(args)?] };
+        let (mut stages, heuristics): (Vec<Stage>, _) = stages.into_iter().unzip();
+        stages.iter_mut().for_each(|stage| stage.options.max_evaluations = args.max_evaluations);
         let mut jit = rplan_jit::Options::default();
         if args.no_kernels {
             jit.kernels = None;
         }
-        let mut search = rplan_planner::Options::new(match strategy.search {
-            Search::Gbfs => Algorithm::Gbfs,
-            Search::Lazy => Algorithm::Lazy,
-            Search::Astar => Algorithm::AStar,
-        });
-        search.max_evaluations = args.max_evaluations;
-        let (shortens_plan, plan_file) = (strategy.shortens_plan, args.plan_file.as_deref());
-        Ok(Self { input, heuristics, jit, search, shortens_plan, plan_file })
+        let plan_file = args.plan_file.as_deref();
+        Ok(Self { input, stages, heuristics, jit, shortens_plan: is_default, plan_file })
     }
 }
 
-impl Search {
-    /// This search alone, with the heuristic that it gets when the user names none.
-    fn strategy(self) -> Strategy {
-        let heuristics: &[&str] = if matches!(self, Self::Astar) { &["hmax"] } else { &["ff"] };
-        Strategy { search: self, heuristics, shortens_plan: false }
-    }
+/// The one search that the flags name, with its heuristics.
+fn chosen_stage(args: &Args) -> Result<(Stage, Vec<Source>)> {
+    let (algorithm, fallback) = match args.search.unwrap_or(Search::Gbfs) {
+        Search::Gbfs => (Algorithm::Gbfs, "ff"),
+        Search::Lazy => (Algorithm::Lazy, "ff"),
+        Search::Astar => (Algorithm::AStar, "hmax"),
+    };
+    let heuristics = match args.heuristics.is_empty() {
+        true => vec![heuristics::resolve(fallback)?],
+        false => args.heuristics.iter().map(heuristics::resolve).collect::<Result<_>>()?,
+    };
+    Ok((Stage::new(Options::new(algorithm)), heuristics))
 }
 
 impl<'a> Input<'a> {
