@@ -8,6 +8,7 @@ mod limits;
 mod manual;
 mod semantics;
 mod solve;
+mod stored;
 mod support;
 mod translate;
 mod validate;

@@ -1,0 +1,5 @@
+(define (problem three)
+  (:domain lamps)
+  (:objects a b c)
+  (:init)
+  (:goal (and (lit a) (lit b) (lit c))))
