@@ -2,6 +2,7 @@
 
 mod format;
 mod names;
+mod negation;
 mod operators;
 mod task;
 mod variables;

@@ -127,4 +127,17 @@ impl Operators {
     pub fn has_conditional_effects(&self) -> bool {
         !self.conditions.is_empty()
     }
+
+    /// A copy in which each precondition and effect condition is replaced.
+    pub(crate) fn with_conditions(&self, replace: impl Fn(&Fact) -> Fact) -> Self {
+        let mut copy =
+            Self { effects: self.effects.clone(), costs: self.costs.clone(), ..Self::default() };
+        for facts in self.preconditions.rows() {
+            copy.preconditions.push(facts.iter().map(&replace));
+        }
+        for facts in self.conditions.rows() {
+            copy.conditions.push(facts.iter().map(&replace));
+        }
+        copy
+    }
 }

@@ -31,7 +31,8 @@ fn solve(config: &Config<'_>, run: &Run) -> Result<Ending> {
         Input::Pddl { domain, problem, translator } => translate(domain, problem, translator, run)
             .map(|(lifted, task)| (Some(lifted), task))?,
     };
-    let (outcome, heuristics) = searcher.search(task, run)?;
+    let positive = config.is_default.then(|| task.with_positive_conditions()).flatten();
+    let (outcome, heuristics) = searcher.search(positive.as_ref().unwrap_or(task), run)?;
     match outcome {
         Outcome::Solved(steps) => plan::deliver(steps, task, lifted, config, run),
         Outcome::Unsolvable => Ok(Ending::Unsolvable),

@@ -103,9 +103,27 @@ fn the_default_goes_through_its_stages_to_a_proof_and_repeats_itself() {
         report["evaluated"].as_u64().unwrap()
     };
     let (states, total) = (evaluated("--h blind", 11), evaluated("", 11));
-    assert!(states == 256 && total > 2 * states, "{states} {total}");
+    // The first stage stalls after 50 expansions, and a later one visits every state.
+    assert!(states == 256 && total > states + 50, "{states} {total}");
     assert_eq!(evaluated("--no-kernels", 11), total);
-    assert_eq!(evaluated("--max-evaluations 400", 12), 400);
+    assert_eq!(evaluated("--max-evaluations 300", 12), 300);
+}
+
+#[test]
+fn the_default_sees_what_a_universal_condition_asks_for() {
+    let folder = Folder::new();
+    folder.write(
+        "domain.pddl",
+        "(define (domain exam) (:predicates (read ?book) (passed))
+          (:action read :parameters (?book) :effect (read ?book))
+          (:action pass :precondition (forall (?book) (read ?book)) :effect (passed)))",
+    );
+    folder.write(
+        "problem.pddl",
+        "(define (problem five) (:domain exam) (:objects a b c d e) (:init) (:goal (passed)))",
+    );
+    let report = folder.rplan(&format!("{SOLVE} --json")).exits(0).json();
+    assert_eq!((&report["initial_h"], &report["plan_length"]), (&6.into(), &6.into()));
 }
 
 #[test]

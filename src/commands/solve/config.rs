@@ -54,7 +54,8 @@ pub(super) struct Config<'a> {
     /// Those of each stage.
     pub(super) heuristics: Vec<Vec<Source>>,
     pub(super) jit: rplan_jit::Options,
-    pub(super) shortens_plan: bool,
+    /// The default also rewrites negated conditions before it searches, and shortens its plan.
+    pub(super) is_default: bool,
     pub(super) plan_file: Option<&'a Path>,
 }
 
@@ -81,7 +82,7 @@ impl<'a> Config<'a> {
             jit.kernels = None;
         }
         let plan_file = args.plan_file.as_deref();
-        Ok(Self { input, stages, heuristics, jit, shortens_plan: is_default, plan_file })
+        Ok(Self { input, stages, heuristics, jit, is_default, plan_file })
     }
 }
 

@@ -17,7 +17,7 @@ pub(super) fn deliver(
     config: &Config<'_>,
     run: &Run,
 ) -> Result<Ending> {
-    if config.shortens_plan {
+    if config.is_default {
         plan = rplan_planner::shorten(task, &plan, &run.budget);
     }
     let steps: Vec<String> = plan.iter().map(|&op| format!("({})", task.names.spell(op))).collect();
