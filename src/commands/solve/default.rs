@@ -13,23 +13,22 @@ struct Recipe {
     resumes: bool,
 }
 
-const RELAY: [Recipe; 5] = [
-    Recipe {
-        algorithm: Algorithm::Probing,
-        heuristics: &["ff-unit"],
-        patience: 50,
-        resumes: false,
-    },
-    Recipe { algorithm: Algorithm::Gbfs, heuristics: &["width"], patience: 4000, resumes: true },
-    Recipe { algorithm: Algorithm::Gbfs, heuristics: &["evolved"], patience: 2000, resumes: false },
-    Recipe {
-        algorithm: Algorithm::Lazy,
-        heuristics: &["ff-unit", "lmcount"],
-        patience: 3000,
-        resumes: false,
-    },
-    Recipe { algorithm: Algorithm::Gbfs, heuristics: &["width"], patience: 4000, resumes: false },
+const RELAY: [Recipe; 6] = [
+    afresh(Algorithm::Probing, &["ff-unit"], 50),
+    Recipe { resumes: true, ..afresh(Algorithm::Gbfs, &["width"], 4000) },
+    afresh(Algorithm::Gbfs, &["evolved"], 2000),
+    afresh(Algorithm::Gbfs, &["evolved-informed"], 2000),
+    afresh(Algorithm::Lazy, &["ff-unit", "lmcount"], 3000),
+    afresh(Algorithm::Gbfs, &["width"], 4000),
 ];
+
+const fn afresh(
+    algorithm: Algorithm,
+    heuristics: &'static [&'static str],
+    patience: u64,
+) -> Recipe {
+    Recipe { algorithm, heuristics, patience, resumes: false }
+}
 
 /// The stages of the relay, each with its heuristics.
 pub(super) fn stages() -> Result<Vec<(Stage, Vec<Source>)>> {

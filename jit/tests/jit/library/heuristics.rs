@@ -28,9 +28,9 @@ fn safe_heuristics_prune_only_dead_ends_and_know_goals() {
     let spaces: Vec<Space> = spaces(120, |shape| shape).collect();
     let distances: Vec<_> = spaces.iter().map(Space::goal_distances).collect();
     let ports = ["ff-none-3", "blind-medium-2", "blind-none-3", "blind-medium-conf"];
-    for name in
-        ports.into_iter().chain(["seed-blind", "seed-ff", "lmcount", "ff-unit", "width", "evolved"])
-    {
+    let evolved = ["evolved", "evolved-informed", "evolved-landmarks"];
+    let others = ["seed-blind", "seed-ff", "lmcount", "ff-unit", "width"];
+    for name in ports.into_iter().chain(evolved).chain(others) {
         let program = shipped(name);
         let mut pruned = 0;
         for (space, distances) in spaces.iter().zip(&distances) {
