@@ -29,6 +29,14 @@ fn the_hdsl_reference_names_every_public_item_of_the_library() {
 }
 
 #[test]
+fn the_readmes_rust_is_part_of_the_library_example() {
+    let readme = include_str!("../../README.md");
+    let (snippet, _) = readme.split_once("```rust\n").unwrap().1.split_once("```").unwrap();
+    let example = include_str!("../../examples/library.rs").replace("\n    ", "\n");
+    assert!(example.contains(snippet), "examples/library.rs lacks:\n{snippet}");
+}
+
+#[test]
 fn the_readmes_first_command_solves_its_example() {
     let readme = include_str!("../../README.md");
     let command =
